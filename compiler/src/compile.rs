@@ -6,8 +6,11 @@ use std::sync::{Arc, LazyLock};
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::check::{Parsed, check};
-use crate::lower::{Lowered, lower};
+use crate::cache::Contents;
+use crate::check::{Parsed, Survey, check};
+use crate::lower::{Lowered, Unlowered, lower};
+use crate::reuse::Reuse;
+use crate::typed::Model;
 use crate::{
     Addressing, Code, CodeCache, Diagnostic, Dialect, FileId, Library, Program, Role, Sources, Span, codegen, syntax,
 };
@@ -93,14 +96,25 @@ pub(crate) fn in_order(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
     diagnostics
 }
 
+/// Frees a tree where there is the stack for it, and nobody waits.
+pub(crate) fn drop_later(tree: impl Send + 'static) {
+    if let Some(threads) = &*THREADS {
+        threads.spawn(move || drop(tree));
+    }
+}
+
 pub fn compile(sources: Sources, library: &Library, options: &Options) -> Compilation {
     on_compiler_threads(|| {
         let only_syntax = options.goal == Goal::Syntax;
         let (parsed, mut diagnostics) = parse(sources, if only_syntax { &[] } else { &library.files });
         let sources = parsed.sources.clone();
         // A fault of the compiler's must not end a PLC that compiles a change while it runs.
-        let work =
-            AssertUnwindSafe(|| if only_syntax { None } else { translate(parsed, library, options, &mut diagnostics) });
+        let work = AssertUnwindSafe(|| {
+            let mut cached = options.cache.as_ref().map(|cache| cache.swap(Contents::default()));
+            let program = translate(parsed, library, options, cached.as_mut(), &mut diagnostics);
+            options.cache.iter().zip(cached).for_each(|(cache, contents)| drop(cache.swap(contents)));
+            program
+        });
         let program = catch_unwind(work).unwrap_or_else(|_| {
             diagnostics.push(Diagnostic::new(
                 Code::CodeGeneration,
@@ -117,20 +131,64 @@ fn translate(
     parsed: Parsed,
     library: &Library,
     options: &Options,
+    mut cached: Option<&mut Contents>,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<Program> {
-    let (model, problems) = check(&parsed, library, options);
-    let Parsed { sources, files, .. } = parsed;
-    drop(files);
-    diagnostics.extend(problems);
-    if options.goal == Goal::Diagnostics || diagnostics.iter().any(Diagnostic::is_error) {
+    if options.goal == Goal::Syntax {
         return None;
     }
-    let Lowered { module, image, stack_size, initialiser, plant, tasks, tests } =
-        lower(&model, options.goal, ANYWHERE).map_err(|problems| diagnostics.extend(problems)).ok()?;
+    let mut reuse =
+        cached.as_mut().map(|cached| Reuse::new(cached.history.take(), &parsed, diagnostics, library, options));
+    let Checked { mut model, survey, lowered } =
+        check_and_lower(&parsed, library, options, reuse.as_mut(), diagnostics);
+    let Parsed { sources, files, .. } = parsed;
+    drop_later((files, model.pous.iter_mut().map(|pou| std::mem::take(&mut pou.body)).collect::<Vec<_>>()));
+    let remember = |cached: Option<&mut Contents>, functions: Option<Vec<_>>| match cached.zip(reuse) {
+        Some((cached, reuse)) => cached.history = reuse.finish(&model, survey, functions),
+        None => drop_later(functions),
+    };
+    let Some(Lowered { module, origins, image, stack_size, initialiser, plant, tasks, tests }) = lowered else {
+        remember(cached, (!diagnostics.iter().any(Diagnostic::is_error)).then(Vec::new));
+        return None;
+    };
+    let code = codegen::generate(&module, cached.as_mut().map(|cached| &mut cached.objects));
+    remember(cached, Some(module.functions.into_iter().zip(origins).collect()));
     let refuse =
         |reason| Diagnostic::new(Code::CodeGeneration, ANYWHERE, format!("no machine code could be made for {reason}"));
-    let code =
-        codegen::generate(module, options.cache.as_ref()).map_err(|reason| diagnostics.push(refuse(reason))).ok()?;
+    let code = code.map_err(|reason| diagnostics.push(refuse(reason))).ok()?;
     Some(Program { sources, symbols: model.symbols, code, image, stack_size, initialiser, plant, tasks, tests })
+}
+
+pub(crate) struct Checked {
+    pub model: Model,
+    pub survey: Survey,
+    /// There if the goal asks for a program and no diagnostic is an error.
+    pub lowered: Option<Lowered>,
+}
+
+/// Starts again, with less from the last compilation, if that turns out not to fit.
+pub(crate) fn check_and_lower(
+    parsed: &Parsed,
+    library: &Library,
+    options: &Options,
+    mut reuse: Option<&mut Reuse>,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Checked {
+    loop {
+        let (model, mut problems, survey) = check(parsed, library, options, reuse.as_deref().map(Reuse::bodies));
+        if reuse.as_mut().is_some_and(|reuse| !reuse.confirm(&model, &survey)) {
+            continue;
+        }
+        let mut lowered = None;
+        if options.goal != Goal::Diagnostics && !diagnostics.iter().chain(&problems).any(Diagnostic::is_error) {
+            let kept = reuse.as_mut().map(|reuse| reuse.take_functions(&survey)).unwrap_or_default();
+            match lower(&model, options.goal, ANYWHERE, kept) {
+                Ok(program) => lowered = Some(program),
+                Err(Unlowered::Refused(refusals)) => problems.extend(refusals),
+                Err(Unlowered::Stale) => continue,
+            }
+        }
+        diagnostics.extend(problems);
+        return Checked { model, survey, lowered };
+    }
 }

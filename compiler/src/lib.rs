@@ -3,6 +3,7 @@
 mod address;
 mod analysis;
 mod arena;
+mod cache;
 mod calendar;
 mod check;
 mod codegen;
@@ -15,6 +16,7 @@ mod lower;
 mod machine;
 mod name;
 mod program;
+mod reuse;
 mod source;
 mod symbols;
 mod syntax;
@@ -23,8 +25,8 @@ mod types;
 
 pub use address::{Addressing, Area};
 pub use analysis::{Analysis, Completion, Hover, Kind, Outline, VariableUse, analyse};
+pub use cache::CodeCache;
 pub use calendar::Civil;
-pub use codegen::CodeCache;
 pub use compile::{Compilation, Goal, Options, compile};
 pub use diagnostic::{Code, Diagnostic, Severity};
 pub use dialect::Dialect;

@@ -62,7 +62,7 @@ impl Checker<'_> {
             match self.names.decl(decl).source {
                 Source::Pou(pou) if !holds(pou) && !pou.members.iter().any(holds) => {}
                 Source::Pou(pou) if matches!(pou.kind, PouKind::Function | PouKind::OrganizationBlock) => {
-                    _ = self.function(decl)?
+                    _ = self.function(decl, pou.span)?
                 }
                 Source::Pou(pou) => self.declared_type(decl, pou.span).and_then(|ty| self.complete(ty, pou.span))?,
                 _ => {}

@@ -18,7 +18,7 @@ pub(crate) struct Index {
 
 impl Checker<'_> {
     pub(super) fn mention(&mut self, used: Span, declared: Span) {
-        self.usage.used.insert(declared);
+        self.usage.used.push(declared);
         if let Some(index) = self.index.as_mut().filter(|_| self.sources.file(used.file).role != Role::Library) {
             index.mentions.push((used, declared));
         }

@@ -11,17 +11,57 @@ use crate::syntax::ast::Name;
 use crate::typed::{Place, PouId};
 use crate::{Area, Code, Role, Span, Trigger, Variable};
 
+/// Caller, callee and call.
+type Call = (PouId, PouId, Span);
+
 #[derive(Default)]
 pub(super) struct Usage {
     /// The variables that deserve a warning unless they are used.
     declared: Vec<(SmolStr, Span)>,
     /// By the span of the declaration.
-    pub used: FxHashSet<Span>,
+    pub used: Vec<Span>,
     pub located: Vec<(Variable, Span)>,
-    /// Caller, callee and call.
-    pub calls: Vec<(PouId, PouId, Span)>,
+    pub calls: Vec<Call>,
     /// Writes to the process image, in bits.
     outputs: Vec<(PouId, Range<u64>, Span)>,
+}
+
+/// The lengths of the lists to which a body adds.
+pub(super) struct UsageMark([usize; 4]);
+
+impl Usage {
+    pub fn mark(&self) -> UsageMark {
+        UsageMark([self.declared.len(), self.used.len(), self.calls.len(), self.outputs.len()])
+    }
+
+    /// What was added since `mark`, and apart from that the calls.
+    pub fn since(&self, &UsageMark([declared, used, calls, outputs]): &UsageMark) -> (Usage, &[Call]) {
+        let mut used = self.used[used..].to_vec();
+        used.sort_unstable();
+        used.dedup();
+        used.shrink_to_fit();
+        let (declared, outputs) = (self.declared[declared..].to_vec(), self.outputs[outputs..].to_vec());
+        (Usage { declared, used, outputs, ..Usage::default() }, &self.calls[calls..])
+    }
+
+    pub fn moved(&self, moved: impl Fn(Span) -> Option<Span>) -> Option<Usage> {
+        let declared = self.declared.iter().map(|(name, span)| Some((name.clone(), moved(*span)?)));
+        let outputs = self.outputs.iter().map(|(pou, bits, span)| Some((*pou, bits.clone(), moved(*span)?)));
+        Some(Usage {
+            declared: declared.collect::<Option<_>>()?,
+            used: self.used.iter().map(|span| moved(*span)).collect::<Option<_>>()?,
+            outputs: outputs.collect::<Option<_>>()?,
+            ..Usage::default()
+        })
+    }
+
+    /// Adds what the body `pou` added in an earlier compilation.
+    pub fn repeat(&mut self, earlier: &Usage, pou: PouId, calls: Vec<Call>) {
+        self.declared.extend_from_slice(&earlier.declared);
+        self.used.extend(&earlier.used);
+        self.calls.extend(calls);
+        self.outputs.extend(earlier.outputs.iter().map(|(_, bits, span)| (pou, bits.clone(), *span)));
+    }
 }
 
 impl Checker<'_> {
@@ -71,8 +111,10 @@ impl Checker<'_> {
     }
 
     fn warn_of_unused_variables(&mut self) {
+        let mut used = FxHashSet::default();
+        self.usage.used.iter().for_each(|span| _ = used.insert(*span));
         for (name, span) in std::mem::take(&mut self.usage.declared) {
-            if self.usage.used.insert(span) {
+            if used.insert(span) {
                 self.report(Code::UnusedVariable, span, format!("`{name}` is never used"));
             }
         }

@@ -9,6 +9,7 @@ mod declare;
 mod index;
 mod lints;
 mod names;
+mod survey;
 mod tasks;
 
 use std::collections::VecDeque;
@@ -21,6 +22,7 @@ pub(crate) use self::completion::{Candidate, Question, complete};
 use self::declare::{PouInfo, RecordInfo};
 pub(crate) use self::index::Index;
 use self::names::{DeclId, Names, ScopeId};
+pub(crate) use self::survey::{BodyKey, Effects, Survey};
 use crate::name::Key;
 use crate::syntax::ast::{Item, TypeExpr};
 use crate::typed::{Binding, Expr, GlobalId, Model, PouId};
@@ -62,6 +64,8 @@ struct Checker<'a> {
     usage: lints::Usage,
     /// Kept only for editors.
     index: Option<Index>,
+    /// Kept only for a later compilation.
+    survey: Option<Survey>,
     /// Unknown names that have their message, with the scope that uses them.
     unknown: FxHashSet<(ScopeId, Key)>,
     passed_limits: FxHashSet<String>,
@@ -76,11 +80,18 @@ pub(crate) struct Parsed {
     pub has_errors: bool,
 }
 
-/// The model is complete only if no diagnostic is an error.
-pub(crate) fn check(parsed: &Parsed, library: &Library, options: &Options) -> (Model, Vec<Diagnostic>) {
+/// The model is complete only if no diagnostic is an error. With bodies that it may skip, there is a survey too.
+pub(crate) fn check(
+    parsed: &Parsed,
+    library: &Library,
+    options: &Options,
+    skippable: Option<FxHashMap<BodyKey, Effects>>,
+) -> (Model, Vec<Diagnostic>, Survey) {
     let mut checker = Checker::new(parsed, library, options);
+    skippable.into_iter().for_each(|bodies| checker.start_survey(bodies));
     checker.run(options.goal == Goal::WholeLibrary);
-    (checker.model, checker.diagnostics)
+    let survey = checker.finish_survey().unwrap_or_default();
+    (checker.model, checker.diagnostics, survey)
 }
 
 /// Checks, and notes what each name means.
@@ -114,6 +125,7 @@ impl<'a> Checker<'a> {
             bindings: 0,
             usage: lints::Usage::default(),
             index: None,
+            survey: None,
             unknown: FxHashSet::default(),
             passed_limits: FxHashSet::default(),
             has_syntax_errors: parsed.has_errors,

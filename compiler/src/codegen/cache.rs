@@ -1,36 +1,15 @@
 //! Machine code that is kept from one compilation to the next.
 
-use std::fmt;
 use std::hash::{Hash, Hasher};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::object::Object;
 use crate::ir::unit::Unit;
 
-type Objects = FxHashMap<Key, Arc<Object>>;
-
-/// Holds the machine code of the last compilation that used it, so that the next compiles only the blocks that have
-/// changed. Clones share their contents.
-#[derive(Clone, Default)]
-pub struct CodeCache(Arc<Mutex<Arc<Objects>>>);
-
-impl CodeCache {
-    pub(super) fn objects(&self) -> Arc<Objects> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
-    }
-
-    pub(super) fn replace(&self, objects: Objects) {
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = Arc::new(objects);
-    }
-}
-
-impl fmt::Debug for CodeCache {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "CodeCache({} functions)", self.objects().len())
-    }
-}
+#[derive(Default)]
+pub(crate) struct Objects(pub(super) FxHashMap<Key, Arc<Object>>);
 
 /// All that hashing a unit writes, rather than a digest of it: two different units never share a key.
 #[derive(PartialEq, Eq, Hash)]

@@ -13,20 +13,20 @@ mod tests;
 
 use rayon::prelude::*;
 
-pub use cache::CodeCache;
+pub(crate) use cache::Objects;
 pub(crate) use link::Code;
 
 use crate::ir;
 
 /// Optimises and compiles what the entries reach, and what is marked to be kept.
-pub(crate) fn generate(module: ir::Module, cache: Option<&CodeCache>) -> Result<Code, String> {
+pub(crate) fn generate(module: &ir::Module, cache: Option<&mut Objects>) -> Result<Code, String> {
     let isa = object::host()?;
-    let units = ir::expand(&module);
-    let previous = cache.map(CodeCache::objects).unwrap_or_default();
+    let units = ir::expand(module);
+    let previous = cache.as_deref();
     // Callers tend to be the largest, and so are started first.
     let compiled = units.par_iter().rev().map(|(mut unit, links)| {
-        let key = cache.map(|_| cache::Key::of(&unit));
-        let object = match key.as_ref().and_then(|key| previous.get(key)) {
+        let key = previous.map(|_| cache::Key::of(&unit));
+        let object = match key.as_ref().and_then(|key| previous?.0.get(key)) {
             Some(object) => object.clone(),
             None => {
                 ir::optimise(&mut unit);
@@ -38,9 +38,8 @@ pub(crate) fn generate(module: ir::Module, cache: Option<&CodeCache>) -> Result<
     });
     let (keys, parts): (Vec<_>, Vec<_>) = compiled.collect::<Result<Vec<_>, String>>()?.into_iter().rev().unzip();
     let entries = units.entries();
-    rayon::spawn(move || drop(module));
     if let Some(cache) = cache {
-        cache.replace(keys.into_iter().flatten().zip(parts.iter().map(|part| part.object.clone())).collect());
+        cache.0 = keys.into_iter().flatten().zip(parts.iter().map(|part| part.object.clone())).collect();
     }
     Code::link(isa, parts, &entries)
 }

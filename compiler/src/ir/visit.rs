@@ -1,6 +1,9 @@
 //! Ways to go through statements and expressions.
 
-use super::{Access, BinaryOp, Cell, Comparison, Expr, Local, Stmt, UnaryOp};
+use rustc_hash::FxHashMap;
+
+use super::{Access, BinaryOp, Cell, Comparison, Expr, Function, FunctionId, Local, Stmt, UnaryOp};
+use crate::Span;
 
 impl Cell {
     pub fn bytes(self) -> i64 {
@@ -172,6 +175,43 @@ pub(crate) fn walk<'a, At>(body: &'a [Stmt<At>], visit: &mut impl FnMut(&'a Stmt
     for stmt in body {
         visit(stmt);
         stmt.bodies(|body| walk(body, visit));
+    }
+}
+
+fn walk_mut(body: &mut [Stmt], visit: &mut impl FnMut(&mut Stmt)) {
+    for stmt in body {
+        visit(stmt);
+        stmt.bodies_mut(|body| walk_mut(body, visit));
+    }
+}
+
+impl Function {
+    /// `None` if a span has no new place.
+    pub fn move_spans(&mut self, moved: &impl Fn(Span) -> Option<Span>) -> Option<()> {
+        let mut outcome = Some(());
+        let mut place = |span: &mut Span| outcome = outcome.and(moved(*span)).map(|moved| *span = moved);
+        place(&mut self.span);
+        walk_mut(&mut self.body, &mut |stmt| match stmt {
+            Stmt::Loop { span, .. }
+            | Stmt::For { span, .. }
+            | Stmt::Call { span, .. }
+            | Stmt::Intrinsic { span, .. }
+            | Stmt::Check { span, .. }
+            | Stmt::Allocate { span, .. }
+            | Stmt::Poll { span, .. } => place(span),
+            _ => {}
+        });
+        outcome
+    }
+
+    pub fn renumber_callees(&mut self, numbers: &FxHashMap<FunctionId, FunctionId>) {
+        if numbers.iter().any(|(before, after)| before != after) {
+            walk_mut(&mut self.body, &mut |stmt| {
+                if let Stmt::Call { function, .. } = stmt {
+                    *function = numbers[function];
+                }
+            });
+        }
     }
 }
 

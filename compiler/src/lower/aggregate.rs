@@ -85,7 +85,7 @@ impl Builder<'_, '_> {
                 self.statements(statements);
                 self.aggregate(value)
             }
-            ExprKind::Bytes(bytes) => Memory::at(int(self.unit.constant(bytes.clone(), expr.span)), Layout::Native),
+            ExprKind::Bytes(bytes) => Memory::at(int(self.unit.constant(bytes, expr.span)), Layout::Native),
             ExprKind::Describe(place) => Memory::at(self.describe(place, expr.ty), Layout::Native),
             ExprKind::AnyOfVariant(variant) => {
                 let (variant, any) = (self.aggregate_address(variant), self.reserve(10, expr.span));
@@ -109,7 +109,7 @@ impl Builder<'_, '_> {
         };
         let flags = or(int(Variable::variant_flags(memory.layout, extent.is_some())), memory.bit.clone());
         let address = if memory.unchecked { self.checked(memory, int(0), self.span()) } else { memory.address.clone() };
-        [address, flags, int(ty.0), extent.unwrap_or(int(0))]
+        [address, flags, int(self.unit.type_number(ty)), extent.unwrap_or(int(0))]
     }
 
     fn describe(&mut self, place: &Place, descriptor: TypeId) -> Expr {

@@ -108,7 +108,7 @@ impl<'m> Builder<'_, 'm> {
             return self.call_directly(call.callee, instance.as_ref(), passed, eno, call.span);
         };
         let mut targets: Vec<(PouId, Vec<(i64, i64)>)> = Vec::new();
-        for class in self.unit.model.classes.iter().filter(|class| self.types().derives_from(class.ty, place.ty)) {
+        for class in self.unit.classes(place.ty) {
             let (Some(&pou), number) = (class.members.get(selector), i64::from(class.ty.0)) else { continue };
             match targets.iter_mut().find(|(known, _)| *known == pou) {
                 Some((_, numbers)) => numbers.push((number, number)),

@@ -242,7 +242,7 @@ impl<'m> Builder<'_, 'm> {
         let mut template = vec![0; length as usize];
         let mut painter = Painter::new(unit.model, &mut template, &mut unit.is_zero, &mut unit.diagnostics);
         painter.paint(Variable::new(0, memory.layout, ty), init, span);
-        let (actions, from) = (painter.finish(), int(unit.constant(template, span)));
+        let (actions, from) = (painter.finish(), int(unit.constant(&template, span)));
         self.emit(Stmt::Copy { to: to.clone(), from, bytes: size(length) });
         actions.iter().for_each(|action| self.run_action(action, &to));
     }

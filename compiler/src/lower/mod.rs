@@ -6,6 +6,7 @@ mod call;
 mod external;
 mod function;
 mod image;
+mod kept;
 mod location;
 mod loops;
 mod number;
@@ -16,12 +17,15 @@ mod storage;
 mod support;
 mod text;
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use self::function::Builder;
 use self::image::Painter;
+pub(crate) use self::kept::{Ingredients, Kept, Origin};
 use crate::ir::{self, FunctionId};
-use crate::typed::{Model, PouId};
+use crate::typed::{Class, Model, PouId};
 use crate::{Code, Diagnostic, Entry, Goal, Layout, Span, Task, Test, Trigger, TypeId, limits};
 
 /// A program, but for its machine code.
@@ -33,6 +37,14 @@ pub(crate) struct Lowered {
     pub plant: Option<Entry>,
     pub tasks: Vec<Task>,
     pub tests: Vec<Test>,
+    /// Beside the first functions of the module.
+    pub origins: Vec<Origin>,
+}
+
+pub(crate) enum Unlowered {
+    Refused(Vec<Diagnostic>),
+    /// A body that the checker skipped is needed after all.
+    Stale,
 }
 
 /// What all functions share.
@@ -40,20 +52,28 @@ struct Unit<'m> {
     model: &'m Model,
     /// The program's data, then its constants.
     image: Vec<u8>,
-    constants: FxHashMap<Vec<u8>, u32>,
+    constants: FxHashMap<Arc<[u8]>, u32>,
     is_zero: FxHashMap<(TypeId, Layout), bool>,
     /// In the order of their function numbers.
     wanted: Vec<PouId>,
     functions: FxHashMap<PouId, FunctionId>,
     /// The program has OB121, so a faulty statement can be skipped.
     guarded: bool,
+    /// Of the function that is being lowered.
+    ingredients: Ingredients<PouId>,
     diagnostics: Vec<Diagnostic>,
 }
 
 /// Computed initial values in one function; Cranelift is slow on very long ones.
 const ACTIONS_A_FUNCTION: usize = 200;
 
-pub(crate) fn lower(model: &Model, goal: Goal, anywhere: Span) -> Result<Lowered, Vec<Diagnostic>> {
+/// `kept` has an entry for each body that the checker skipped.
+pub(crate) fn lower(
+    model: &Model,
+    goal: Goal,
+    anywhere: Span,
+    mut kept: FxHashMap<PouId, Option<Kept>>,
+) -> Result<Lowered, Unlowered> {
     let mut unit = Unit {
         model,
         image: vec![0; model.data_end as usize],
@@ -62,6 +82,7 @@ pub(crate) fn lower(model: &Model, goal: Goal, anywhere: Span) -> Result<Lowered
         wanted: Vec::new(),
         functions: FxHashMap::default(),
         guarded: model.tasks.iter().any(|(_, trigger, _)| *trigger == Trigger::Ob(121)),
+        ingredients: Ingredients::new(),
         diagnostics: Vec::new(),
     };
     let mut painter = Painter::new(model, &mut unit.image, &mut unit.is_zero, &mut unit.diagnostics);
@@ -98,9 +119,15 @@ pub(crate) fn lower(model: &Model, goal: Goal, anywhere: Span) -> Result<Lowered
     let starters: Vec<ir::Function> = chunks
         .map(|(number, actions)| Builder::initialiser(&mut unit, format!("initial values {number}"), actions, anywhere))
         .collect();
-    let mut functions = Vec::new();
+    let (mut functions, mut origins) = (Vec::new(), Vec::new());
+    unit.ingredients = Ingredients::new();
     while let Some(&pou) = unit.wanted.get(functions.len()) {
-        functions.push(ir::Function { keep: is_kept(pou), ..Builder::pou(&mut unit, pou) });
+        let function = match kept.remove(&pou) {
+            Some(earlier) => earlier.and_then(|earlier| unit.adopt(earlier)).ok_or(Unlowered::Stale)?,
+            None => Builder::pou(&mut unit, pou),
+        };
+        functions.push(ir::Function { keep: is_kept(pou), ..function });
+        origins.push((pou, std::mem::replace(&mut unit.ingredients, Ingredients::new())));
     }
     let calls = (functions.len() as u32..).take(starters.len()).map(|number| ir::Stmt::Call {
         function: FunctionId(number),
@@ -116,7 +143,7 @@ pub(crate) fn lower(model: &Model, goal: Goal, anywhere: Span) -> Result<Lowered
     let initialiser = entry(FunctionId(functions.len() as u32 - 1));
 
     if !unit.diagnostics.is_empty() {
-        return Err(unit.diagnostics);
+        return Err(Unlowered::Refused(unit.diagnostics));
     }
     let mut image = unit.image;
     image.resize(image.len().next_multiple_of(64), 0);
@@ -128,6 +155,7 @@ pub(crate) fn lower(model: &Model, goal: Goal, anywhere: Span) -> Result<Lowered
         plant,
         tasks,
         tests,
+        origins,
     })
 }
 
@@ -138,18 +166,33 @@ fn stack_size(functions: &[ir::Function]) -> u32 {
     ((1 << 20) + 2 * frames.iter().take(16).sum::<u64>()).min(limits::DATA_SIZE).next_multiple_of(64) as u32
 }
 
-impl Unit<'_> {
+impl<'m> Unit<'m> {
     /// The number of a function, which is lowered later.
     fn function(&mut self, pou: PouId) -> FunctionId {
-        *self.functions.entry(pou).or_insert_with(|| {
+        let id = *self.functions.entry(pou).or_insert_with(|| {
             self.wanted.push(pou);
             FunctionId(self.wanted.len() as u32 - 1)
-        })
+        });
+        self.ingredients.callees.push((pou, id));
+        id
+    }
+
+    /// The classes that are `base`, or extend or implement it.
+    fn classes(&mut self, base: TypeId) -> impl Iterator<Item = &'m Class> + use<'m> {
+        self.ingredients.has_type_numbers = true;
+        let types = &self.model.symbols.types;
+        self.model.classes.iter().filter(move |class| types.derives_from(class.ty, base))
+    }
+
+    fn type_number(&mut self, ty: TypeId) -> u32 {
+        self.ingredients.has_type_numbers |= !ty.is_built_in();
+        ty.0
     }
 
     /// The address of these bytes among the constants.
-    fn constant(&mut self, bytes: Vec<u8>, span: Span) -> u32 {
-        if let Some(known) = self.constants.get(&bytes) {
+    fn constant(&mut self, bytes: &[u8], span: Span) -> u32 {
+        if let Some((bytes, known)) = self.constants.get_key_value(bytes) {
+            self.ingredients.constants.push((bytes.clone(), *known));
             return *known;
         }
         let offset = self.image.len().next_multiple_of(8);
@@ -158,8 +201,10 @@ impl Unit<'_> {
             return 0;
         }
         self.image.resize(offset, 0);
-        self.image.extend(&bytes);
-        self.constants.insert(bytes, offset as u32);
+        self.image.extend(bytes);
+        let bytes: Arc<[u8]> = bytes.into();
+        self.constants.insert(bytes.clone(), offset as u32);
+        self.ingredients.constants.push((bytes, offset as u32));
         offset as u32
     }
 

@@ -287,8 +287,7 @@ impl Builder<'_, '_> {
     fn is_a(&mut self, address: &typed::Expr, wanted: TypeId) -> Expr {
         let (span, address) = (address.span, self.pinned(address));
         let result = self.variable(int(0), Ty::Int);
-        let classes = self.unit.model.classes.iter().filter(|class| self.types().derives_from(class.ty, wanted));
-        let numbers = classes.map(|class| (class.ty.0.into(), class.ty.0.into())).collect();
+        let numbers = self.unit.classes(wanted).map(|class| (class.ty.0.into(), class.ty.0.into())).collect();
         let then = self.block(|builder| {
             let value =
                 builder.class_of(&Memory { unchecked: true, ..Memory::at(address.clone(), Layout::Native) }, span);

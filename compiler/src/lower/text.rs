@@ -61,13 +61,13 @@ impl Builder<'_, '_> {
         let (unit, span) = (self.unit_size(expr.ty), expr.span);
         match &expr.kind {
             ExprKind::Text(units) => {
-                let bytes = units
+                let bytes: Vec<u8> = units
                     .iter()
                     .chain(&[0])
                     .flat_map(|character| character.to_le_bytes().into_iter().take(unit.into()))
                     .collect();
                 Text {
-                    address: int(self.unit.constant(bytes, span)),
+                    address: int(self.unit.constant(&bytes, span)),
                     length: size(units.len() as u64),
                     limit: units.len() as u32,
                     clean: (!units.contains(&0)).then_some(self.disturbances),
@@ -252,7 +252,7 @@ impl Builder<'_, '_> {
             native(8 * unit),
             select(
                 compare(Comparison::Eq, text.length, int(0)),
-                int(self.unit.constant(vec![0; 2], self.span())),
+                int(self.unit.constant(&[0; 2], self.span())),
                 text.address,
             ),
         )

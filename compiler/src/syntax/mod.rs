@@ -9,6 +9,7 @@ mod tests;
 mod text;
 mod time;
 
+pub(crate) use lexer::may_have_conditions;
 pub(crate) use time::parse_time;
 
 use self::text::Text;

@@ -111,6 +111,11 @@ impl TypeId {
     pub(crate) const ERROR: TypeId = TypeId(Elementary::COUNT + 7);
     /// TIA's date and time, a structure.
     pub const DTL: TypeId = TypeId(Elementary::COUNT + 8);
+
+    /// Whether it has the same number in every program.
+    pub(crate) fn is_built_in(self) -> bool {
+        self <= TypeId::DTL
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -150,6 +155,10 @@ impl Types {
     pub(crate) fn add_enumeration(&mut self, enumeration: Enumeration) -> TypeId {
         self.enumerations.push(enumeration);
         self.intern(Type::Enum(self.enumerations.len() as u32 - 1))
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.types.len()
     }
 
     /// Checks a number that was read from the arena.

@@ -378,7 +378,7 @@ impl Checker<'_> {
         let Some(&decl) = self.names.find_in_library(self.context.scope, name, Wanted::Function).first() else {
             return self.fail(Code::UnknownName, span, format!("this needs the library's {name}"));
         };
-        let pou = self.function(decl)?;
+        let pou = self.function(decl, span)?;
         self.signature(pou)?;
         let called = self.call_with_values(Target { pou, instance: None, dispatch: None }, values, span)?;
         Ok(called.value.ok_or(Reported)?.after(called.statements))

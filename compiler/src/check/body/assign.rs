@@ -179,7 +179,7 @@ impl Checker<'_> {
             }
         };
         if value.ty == TypeId::VARIANT {
-            let kind = Expr::int(self.types().tag(wanted).into(), Elementary::TypeTag, span);
+            let kind = self.type_tag(wanted, span);
             return Ok(self.types().cast(
                 Expr::new(ExprKind::VariantAddress(Box::new(value), Box::new(kind)), Elementary::Dword, span),
                 ty,

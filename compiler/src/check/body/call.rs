@@ -227,7 +227,7 @@ impl Checker<'_> {
     fn functions(&mut self, found: &[DeclId], name: &Name) -> Checked<Callee> {
         self.single(found, name)?.into_iter().for_each(|decl| self.mention(name.span, self.names.decl(decl).span));
         let targets = found.iter().map(|decl| {
-            let pou = self.function(*decl)?;
+            let pou = self.function(*decl, name.span)?;
             if self.pous[pou.0].source.is_some_and(|source| source.kind == PouKind::OrganizationBlock) {
                 return self.fail(Code::NotCallable, name.span, "only the CPU calls an organisation block");
             }

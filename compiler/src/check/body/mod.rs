@@ -65,11 +65,16 @@ impl Checker<'_> {
         if context.class.is_some_and(|class| self.complete(class, source.name.span).is_err()) {
             return;
         }
+        if self.skip_body(pou).is_some() {
+            return;
+        }
+        let mark = self.mark();
         self.model.pous[pou.0].body = self.within(context, |checker| {
             let mut body = checker.declare_locals(pou, source);
             body.extend(checker.statements(&source.body));
             body
         });
+        mark.into_iter().for_each(|mark| self.survey_body(pou, mark));
     }
 
     fn statements(&mut self, statements: &[Statement]) -> Vec<Stmt> {

@@ -117,7 +117,7 @@ impl Checker<'_> {
             Operand::Type(ty, span)
                 if self.scope().dialect == crate::Dialect::Scl || self.scope().role == Role::Library =>
             {
-                Ok(Expr::int(self.types().tag(ty).into(), Elementary::TypeTag, span))
+                Ok(self.type_tag(ty, span))
             }
             Operand::Type(ty, span) => {
                 let message = format!("{} is a type, not a value", self.type_name(ty));
@@ -280,6 +280,7 @@ impl Checker<'_> {
         for owner in owners {
             let (ty, rank) = match owner {
                 EnumOwner::Inline(ty, scope) => {
+                    self.need_numbering(name.span);
                     (ty, u8::from(!self.names.outwards(self.context.scope).any(|outer| outer == scope)))
                 }
                 EnumOwner::Declared(decl) if self.names.role(decl) == Role::Library => {

@@ -36,6 +36,7 @@ impl<'a> Checker<'a> {
     }
 
     pub(in crate::check) fn global(&mut self, decl: DeclId, used_at: Span) -> Checked<GlobalId> {
+        self.need(decl, used_at);
         let declaration = self.names.decl(decl);
         let (scope, source) = (declaration.scope, declaration.source.clone());
         match declaration.state {

@@ -64,7 +64,7 @@ impl Checker<'_> {
             // Each of these has reported its own mistakes.
             let _ = match self.names.decl(decl).source {
                 Source::Pou(pou) if matches!(pou.kind, PouKind::Function | PouKind::OrganizationBlock) => {
-                    Ok(_ = self.function(decl))
+                    Ok(_ = self.function(decl, span))
                 }
                 Source::Pou(_) | Source::Type(_) => {
                     self.declared_type(decl, span).and_then(|ty| self.complete(ty, span))

@@ -42,7 +42,8 @@ pub(in crate::check) struct Parameter {
 }
 
 impl<'a> Checker<'a> {
-    pub(in crate::check) fn function(&mut self, decl: DeclId) -> Checked<PouId> {
+    pub(in crate::check) fn function(&mut self, decl: DeclId, used_at: Span) -> Checked<PouId> {
+        self.need(decl, used_at);
         let declaration = self.names.decl(decl);
         match (declaration.state, &declaration.source) {
             (State::Function(pou), _) => Ok(pou),
@@ -73,6 +74,7 @@ impl<'a> Checker<'a> {
             None => self.within(Context::of(scope), |checker| checker.block_layout(&source.notes)),
         };
         self.jobs.push_back(Job::Body(pou));
+        self.survey_pou(pou);
         pou
     }
 

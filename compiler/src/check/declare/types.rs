@@ -310,6 +310,7 @@ impl<'a> Checker<'a> {
     }
 
     pub(in crate::check) fn declared_type(&mut self, decl: DeclId, used_at: Span) -> Checked<TypeId> {
+        self.need(decl, used_at);
         let declaration = self.names.decl(decl);
         let (name, scope, source) = (declaration.name.clone(), declaration.scope, declaration.source.clone());
         match declaration.state {

@@ -132,7 +132,7 @@ impl<'a> Names<'a> {
         decl.function = Some(function.into());
     }
 
-    pub fn all(&self) -> impl Iterator<Item = DeclId> + use<> {
+    pub fn all(&self) -> impl ExactSizeIterator<Item = DeclId> + use<> {
         (0..self.decls.len()).map(DeclId)
     }
 

@@ -30,13 +30,13 @@ fn a_fault_names_its_value_and_the_calls_whether_they_were_inlined_or_not() {
 
 #[test]
 fn reused_code_names_the_new_lines() {
-    let cache = CodeCache::default();
+    let mut cache = Objects::default();
     let mut objects = Vec::new();
     for at in [3, 8] {
-        let mut machine = machine_with(vec![function(vec![index_check(at)])], 1, &cache);
+        let mut machine = machine_with(vec![function(vec![index_check(at)])], 1, &mut cache);
         put(&mut machine, 0, 4);
         assert_eq!(run(&mut machine).unwrap_err(), format!("index 4 is out of range 0..3 at a.st:{at}"));
-        objects.extend(cache.objects().values().cloned());
+        objects.extend(cache.0.values().cloned());
     }
     assert!(Arc::ptr_eq(&objects[0], &objects[1]));
 }
@@ -67,7 +67,7 @@ fn another_thread_interrupts_a_loop() {
 fn a_loop_sees_what_a_nested_task_wrote() {
     let wait = forever(vec![when(compare(Comparison::Ne, read(0), Expr::Int(0)), vec![Stmt::Break(Label(0))])]);
     let functions = vec![function(vec![write(0, Expr::Int(0)), wait, write(1, read(0))]), function(vec![increment(0)])];
-    let mut machine = machine_with(functions, 2, &CodeCache::default());
+    let mut machine = machine_with(functions, 2, &mut Objects::default());
     machine.interrupter().interrupt();
     run_with(&mut machine, Some(Entry(1))).unwrap();
     assert_eq!(get(&machine, 1), 1);
@@ -76,7 +76,7 @@ fn a_loop_sees_what_a_nested_task_wrote() {
 #[test]
 fn a_nested_fault_does_not_name_the_loop_that_it_interrupted() {
     let functions = vec![function(vec![forever(Vec::new())]), function(vec![index_check(3)])];
-    let mut machine = machine_with(functions, 2, &CodeCache::default());
+    let mut machine = machine_with(functions, 2, &mut Objects::default());
     put(&mut machine, 0, 9);
     machine.interrupter().interrupt();
     assert_eq!(run_with(&mut machine, Some(Entry(1))).unwrap_err(), "index 9 is out of range 0..3 at a.st:3");
@@ -108,7 +108,7 @@ fn a_guard_resumes_after_the_statement_and_frees_its_stack() {
     let guard = Stmt::Guard(vec![allocate(vec![increment(1), call(2, 3), increment(2)])]);
     let main = function(vec![count(0, Expr::Int(3), vec![guard, increment(3)])]);
     let library = Function { frame_size: 1030, ..function(vec![index_check(5)]) };
-    let mut machine = machine_with(vec![main, function(vec![increment(4)]), library], 2, &CodeCache::default());
+    let mut machine = machine_with(vec![main, function(vec![increment(4)]), library], 2, &mut Objects::default());
     put(&mut machine, 0, 4);
     assert_eq!(run(&mut machine).unwrap_err(), "index 4 is out of range 0..3 at a.st:5, called from a.st:3");
     run_with(&mut machine, Some(Entry(1))).unwrap();
@@ -124,7 +124,7 @@ fn an_intrinsic_changes_slots_memory_and_time() {
         machine.run(Entry(1), host)
     }
     let body = vec![write(1, Expr::Now), intrinsic(wait), write(2, Expr::Now), write(3, local(0)), write(4, read(0))];
-    let mut machine = machine_with(vec![function(body), function(vec![increment(0)])], 2, &CodeCache::default());
+    let mut machine = machine_with(vec![function(body), function(vec![increment(0)])], 2, &mut Objects::default());
     put(&mut machine, 0, 21);
     machine.set_now(10);
     run(&mut machine).unwrap();

@@ -6,7 +6,7 @@ mod wild;
 
 use std::sync::Arc;
 
-use super::{CodeCache, generate};
+use super::{Objects, generate};
 use crate::ir::{
     Access, BinaryOp, Cell, Comparison, Expr, Function, FunctionId, IntKind, Label, Local, Module, Stmt, Ty,
 };
@@ -84,7 +84,7 @@ fn function(body: Vec<Stmt>) -> Function {
 }
 
 /// The first `entries` functions are entries.
-fn machine_with(functions: Vec<Function>, entries: u32, cache: &CodeCache) -> Machine {
+fn machine_with(functions: Vec<Function>, entries: u32, cache: &mut Objects) -> Machine {
     let mut sources = Sources::default();
     sources.add_text("a.st", &"\n".repeat(100), Dialect::St, Role::Program);
     let module = Module { functions, entries: (0..entries).map(FunctionId).collect() };
@@ -99,7 +99,7 @@ fn machine_with(functions: Vec<Function>, entries: u32, cache: &CodeCache) -> Ma
     Machine::new(Arc::new(Program {
         sources: Arc::new(sources),
         symbols,
-        code: generate(module, Some(cache)).unwrap(),
+        code: generate(&module, Some(cache)).unwrap(),
         image: vec![0; arena::DATA as usize + 8192],
         stack_size: STACK_SIZE,
         initialiser: Entry(0),
@@ -110,7 +110,7 @@ fn machine_with(functions: Vec<Function>, entries: u32, cache: &CodeCache) -> Ma
 }
 
 fn machine(functions: Vec<Function>) -> Machine {
-    machine_with(functions, 1, &CodeCache::default())
+    machine_with(functions, 1, &mut Objects::default())
 }
 
 fn get(machine: &Machine, index: usize) -> i64 {

@@ -11,6 +11,16 @@ use crate::{Code, Diagnostic, Dialect, Span};
 /// What CODESYS defines on a target like Takt.
 const PREDEFINED: [&str; 2] = ["ISLITTLEENDIAN", "ISFPUSUPPORTED"];
 
+/// Errs toward yes, as it looks into comments and strings too.
+pub fn may_have_conditions(code: &str) -> bool {
+    memchr::memchr_iter(b'{', code.as_bytes()).any(|brace| {
+        let inside = code[brace + 1..].trim_start();
+        ["IF", "DEFINE", "UNDEFINE"]
+            .iter()
+            .any(|directive| inside[..extent::word(inside)].eq_ignore_ascii_case(directive))
+    })
+}
+
 #[derive(Default)]
 pub struct Conditions {
     defines: FxHashMap<String, String>,

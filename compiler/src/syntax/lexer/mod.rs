@@ -4,6 +4,7 @@ mod conditional;
 mod extent;
 mod token;
 
+pub use conditional::may_have_conditions;
 use logos::Logos;
 pub use token::{Kind, Token};
 

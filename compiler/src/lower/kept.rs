@@ -1,0 +1,50 @@
+//! Functions that an earlier compilation lowered.
+
+use std::sync::Arc;
+
+use super::Unit;
+use crate::ir::{self, FunctionId};
+use crate::typed::PouId;
+
+/// What a function has taken from its program.
+pub(crate) struct Ingredients<Callee> {
+    /// In the order in which it asked for them.
+    pub(super) callees: Vec<(Callee, FunctionId)>,
+    /// With their addresses.
+    pub constants: Vec<(Arc<[u8]>, u32)>,
+    /// It has looked for all classes of a kind, or holds a type's number. Any edit can change those.
+    pub has_type_numbers: bool,
+}
+
+impl<Callee> Ingredients<Callee> {
+    pub(super) fn new() -> Self {
+        Ingredients { callees: Vec::new(), constants: Vec::new(), has_type_numbers: false }
+    }
+
+    pub fn with_callees<Other>(self, convert: impl Fn(&Callee) -> Option<Other>) -> Option<Ingredients<Other>> {
+        let callees = self.callees.iter().map(|(callee, id)| Some((convert(callee)?, *id))).collect::<Option<_>>()?;
+        Some(Ingredients { callees, constants: self.constants, has_type_numbers: self.has_type_numbers })
+    }
+}
+
+/// The body from which a function was made, and what else went into it.
+pub(crate) type Origin = (PouId, Ingredients<PouId>);
+
+pub(crate) struct Kept {
+    pub function: ir::Function,
+    pub ingredients: Ingredients<PouId>,
+}
+
+impl Unit<'_> {
+    /// Asks for all that the function asked for before. `None` if a constant has moved.
+    pub(super) fn adopt(&mut self, Kept { mut function, ingredients }: Kept) -> Option<ir::Function> {
+        for (bytes, address) in ingredients.constants {
+            if self.constant(&bytes, function.span) != address {
+                return None;
+            }
+        }
+        let numbers = ingredients.callees.iter().map(|(callee, before)| (*before, self.function(*callee))).collect();
+        function.renumber_callees(&numbers);
+        Some(function)
+    }
+}

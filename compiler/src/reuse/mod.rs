@@ -1,0 +1,176 @@
+//! Spares checking and lowering the blocks that an edit cannot have changed.
+//!
+//! Declarations are always resolved anew. A body is stale if its block was edited, or names something stale, or
+//! something that got another address. Addresses and the meanings of names are known only after the check, so that
+//! runs on trust, and again with less of it if the trust was misplaced.
+
+mod parts;
+#[cfg(test)]
+mod tests;
+
+use rustc_hash::FxHashMap;
+
+use self::parts::Parts;
+use crate::check::{BodyKey, Effects, Parsed, Survey};
+use crate::ir;
+use crate::lower::{Ingredients, Kept, Origin};
+use crate::typed::{Model, PouId};
+use crate::{Addressing, Diagnostic, Goal, Library, Options, Span};
+
+/// What a compilation without errors leaves for the next.
+pub(crate) struct History {
+    setting: Setting,
+    parts: Parts,
+    survey: Survey,
+    /// By part: the parts that name it.
+    users: Vec<Vec<usize>>,
+    data_end: u32,
+    /// No function, if nothing called it.
+    bodies: FxHashMap<BodyKey, (Effects, Option<Function>)>,
+}
+
+struct Function {
+    ir: ir::Function,
+    ingredients: Ingredients<BodyKey>,
+}
+
+/// All that goes into a compilation besides the sources.
+#[derive(PartialEq)]
+struct Setting {
+    goal: Goal,
+    addressing: Addressing,
+    intrinsics: Vec<(&'static str, usize)>,
+}
+
+/// One compilation's view of the history.
+pub(crate) struct Reuse {
+    setting: Setting,
+    parts: Parts,
+    history: Option<History>,
+    /// By part. `None` if nothing can be reused.
+    stale: Option<Vec<bool>>,
+    /// The constants lie after the variables, and move when those grow.
+    constants_moved: bool,
+    corrected: bool,
+}
+
+impl Reuse {
+    pub fn new(
+        history: Option<History>,
+        parsed: &Parsed,
+        diagnostics: &[Diagnostic],
+        library: &Library,
+        options: &Options,
+    ) -> Reuse {
+        let intrinsics = library.intrinsics.iter().map(|(name, function)| (*name, *function as usize)).collect();
+        let setting = Setting { goal: options.goal, addressing: options.addressing, intrinsics };
+        let parts = Parts::of(parsed, diagnostics);
+        let stale = history.as_ref().filter(|history| history.setting == setting).and_then(|history| {
+            let numbered = history.survey.numbered.iter().map(|span| history.parts.at(*span));
+            let mut stale = vec![false; history.parts.count];
+            history.spread(&mut stale, history.parts.edited(&parts)?.into_iter().chain(numbered).collect());
+            Some(stale)
+        });
+        Reuse { setting, parts, history, stale, constants_moved: false, corrected: false }
+    }
+
+    /// Where an earlier span is now, unless it is stale.
+    fn moved(&self, span: Span) -> Option<Span> {
+        let (earlier, stale) = (&self.history.as_ref()?.parts, self.stale.as_ref()?);
+        (!stale[earlier.at(span)]).then(|| earlier.moved(span, &self.parts))
+    }
+
+    fn moved_key(&self, (name, span): &BodyKey) -> Option<BodyKey> {
+        Some((name.clone(), self.moved(*span)?))
+    }
+
+    /// Each body that is not known to be stale, under its present key.
+    fn trusted(&self) -> impl Iterator<Item = (BodyKey, &Effects)> {
+        self.history.iter().flat_map(|history| &history.bodies).filter_map(|(key, (effects, function))| {
+            let has_constants = function.as_ref().is_some_and(|function| !function.ingredients.constants.is_empty());
+            Some((self.moved_key(key).filter(|_| !(has_constants && self.constants_moved))?, effects))
+        })
+    }
+
+    /// The bodies that the checker may skip.
+    pub fn bodies(&self) -> FxHashMap<BodyKey, Effects> {
+        self.trusted().filter_map(|(key, effects)| Some((key, effects.moved(|span| self.moved(span))?))).collect()
+    }
+
+    /// Whether the checker was right to skip what it did. If not, fewer bodies are offered to it next time.
+    pub fn confirm(&mut self, model: &Model, survey: &Survey) -> bool {
+        let (Some(history), Some(stale), false) = (&self.history, &mut self.stale, survey.skipped.is_empty()) else {
+            return true;
+        };
+        let (before, after) = (addresses(&history.survey, &history.parts), addresses(survey, &self.parts));
+        history.spread(stale, (0..before.len()).filter(|part| before[*part] != after[*part]).collect());
+        self.constants_moved |= history.data_end != model.data_end;
+        let same_names = history.survey.vocabulary == survey.vocabulary;
+        let trusted: FxHashMap<_, _> = self.trusted().collect();
+        let confirmed = same_names && survey.skipped.iter().all(|pou| trusted.contains_key(&model.body_key(*pou)));
+        if !confirmed && (std::mem::replace(&mut self.corrected, true) || !same_names) {
+            self.stale = None;
+        }
+        confirmed
+    }
+
+    /// Hands over the functions of the bodies that were skipped, as far as there are any. Afterwards none is on offer.
+    pub fn take_functions(&mut self, survey: &Survey) -> FxHashMap<PouId, Option<Kept>> {
+        let mut functions: FxHashMap<_, _> = survey.skipped.iter().map(|pou| (*pou, None)).collect();
+        let earlier = self.history.as_mut().map(|history| std::mem::take(&mut history.bodies)).unwrap_or_default();
+        let present = |key: &BodyKey| survey.pous.get(&self.moved_key(key)?).copied();
+        for (key, (_, function)) in earlier {
+            if let Some(slot) = present(&key).and_then(|pou| functions.get_mut(&pou)) {
+                *slot = function.and_then(|Function { mut ir, ingredients }| {
+                    ir.move_spans(&|span| self.moved(span))?;
+                    Some(Kept { function: ir, ingredients: ingredients.with_callees(present)? })
+                });
+            }
+        }
+        functions
+    }
+
+    /// After errors there are no `functions`, and the history stays as it was.
+    pub fn finish(
+        self,
+        model: &Model,
+        mut survey: Survey,
+        functions: Option<Vec<(ir::Function, Origin)>>,
+    ) -> Option<History> {
+        let Some(functions) = functions else { return self.history };
+        let mut bodies: FxHashMap<_, _> =
+            survey.bodies.drain(..).map(|(pou, effects)| (pou, (effects, None))).collect();
+        for (ir, (pou, ingredients)) in functions {
+            if ingredients.has_type_numbers {
+                bodies.remove(&pou);
+            } else if let Some((_, function)) = bodies.get_mut(&pou) {
+                let ingredients = ingredients.with_callees(|callee| Some(model.body_key(*callee)));
+                *function = ingredients.map(|ingredients| Function { ir, ingredients });
+            }
+        }
+        let mut users = vec![Vec::new(); self.parts.count];
+        for (used, declared) in survey.needs.drain(..) {
+            users[self.parts.at(declared)].push(self.parts.at(used));
+        }
+        let bodies = bodies.into_iter().map(|(pou, body)| (model.body_key(pou), body)).collect();
+        Some(History { setting: self.setting, parts: self.parts, survey, users, data_end: model.data_end, bodies })
+    }
+}
+
+impl History {
+    /// Makes parts stale, and all that name them.
+    fn spread(&self, stale: &mut [bool], mut open: Vec<usize>) {
+        while let Some(part) = open.pop() {
+            if !std::mem::replace(&mut stale[part], true) {
+                open.extend(&self.users[part]);
+            }
+        }
+    }
+}
+
+/// By part.
+fn addresses(survey: &Survey, parts: &Parts) -> Vec<Vec<u64>> {
+    let mut addresses = vec![Vec::new(); parts.count];
+    survey.addresses.iter().for_each(|(span, address)| addresses[parts.at(*span)].push(*address));
+    addresses
+}

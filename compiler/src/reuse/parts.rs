@@ -1,0 +1,125 @@
+//! A project's text, cut into its blocks and the gaps between them.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::check::Parsed;
+use crate::source::Format;
+use crate::syntax::ast::Item;
+use crate::{Code, Diagnostic, SourceFile, Sources, Span, syntax};
+
+struct Stretch {
+    bytes: Range<u32>,
+    /// A block and the members that stand after it are one part.
+    part: usize,
+    is_block: bool,
+}
+
+pub(super) struct Parts {
+    sources: Arc<Sources>,
+    /// Each file's stretches, in order and without holes.
+    files: Vec<Vec<Stretch>>,
+    pub count: usize,
+}
+
+impl Parts {
+    pub fn of(parsed: &Parsed, diagnostics: &[Diagnostic]) -> Parts {
+        let mut parts = Parts { sources: parsed.sources.clone(), files: Vec::new(), count: 0 };
+        for (id, items) in &parsed.files {
+            let file = parsed.sources.file(*id);
+            // With either of these, one block can change how the text of another is read.
+            let is_entangled = syntax::may_have_conditions(&file.text)
+                || diagnostics.iter().any(|found| found.span.file == *id && found.code == Code::CommentInComment);
+            let cut = (file.format == Format::Code && !is_entangled).then(|| parts.cut(file, items)).flatten();
+            let stretches = cut.unwrap_or_else(|| {
+                let is_block = items.iter().all(|item| matches!(item, Item::Pou(_)));
+                vec![Stretch { bytes: 0..file.text.len() as u32, part: parts.add(), is_block }]
+            });
+            parts.files.push(stretches);
+        }
+        parts
+    }
+
+    fn add(&mut self) -> usize {
+        self.count += 1;
+        self.count - 1
+    }
+
+    /// `None` if blocks overlap.
+    fn cut(&mut self, file: &SourceFile, items: &[Item]) -> Option<Vec<Stretch>> {
+        let mut blocks = Vec::new();
+        self.find_blocks(items, &mut blocks);
+        blocks.sort_by_key(|(span, _)| span.start);
+        let (mut stretches, mut end) = (Vec::new(), 0);
+        for (span, part) in blocks {
+            if span.start < end {
+                return None;
+            }
+            stretches.push(Stretch { bytes: end..span.start, part: self.add(), is_block: false });
+            stretches.push(Stretch { bytes: span.start..span.end, part, is_block: true });
+            end = span.end;
+        }
+        stretches.push(Stretch { bytes: end..file.text.len() as u32, part: self.add(), is_block: false });
+        Some(stretches)
+    }
+
+    fn find_blocks(&mut self, items: &[Item], found: &mut Vec<(Span, usize)>) {
+        for item in items {
+            match item {
+                Item::Pou(pou) => {
+                    let part = self.add();
+                    let outside =
+                        pou.members.iter().map(|member| member.span).filter(|span| span.start >= pou.span.end);
+                    found.extend([pou.span].into_iter().chain(outside).map(|span| (span, part)));
+                    // The accessors of a property have one span.
+                    found.dedup();
+                }
+                Item::Namespace { items, .. } => self.find_blocks(items, found),
+                _ => {}
+            }
+        }
+    }
+
+    fn position(&self, span: Span) -> usize {
+        self.files[span.file.0 as usize].partition_point(|stretch| stretch.bytes.start <= span.start) - 1
+    }
+
+    /// The part in which `span` starts.
+    pub fn at(&self, span: Span) -> usize {
+        self.files[span.file.0 as usize][self.position(span)].part
+    }
+
+    /// The parts whose text is another in `later`. `None` if more has changed than the insides of blocks.
+    pub fn edited(&self, later: &Parts) -> Option<Vec<usize>> {
+        let mut edited = Vec::new();
+        for (index, ((_, old), (_, new))) in self.sources.iter().zip(later.sources.iter()).enumerate() {
+            let (before, after) = (&self.files[index], &later.files[index]);
+            if (&old.name, old.dialect, old.role, &old.format, before.len())
+                != (&new.name, new.dialect, new.role, &new.format, after.len())
+            {
+                return None;
+            }
+            for (before, after) in before.iter().zip(after) {
+                let is_same = before.text(old)? == after.text(new)?;
+                if (before.part, before.is_block) != (after.part, after.is_block) || !(is_same || before.is_block) {
+                    return None;
+                }
+                edited.extend((!is_same).then_some(before.part));
+            }
+        }
+        (self.files.len() == later.files.len()).then_some(edited)
+    }
+
+    /// Where a span of a part that was not edited is in `later`.
+    pub fn moved(&self, span: Span, later: &Parts) -> Span {
+        let (file, position) = (span.file.0 as usize, self.position(span));
+        let [from, to] = [self, later].map(|parts| parts.files[file][position].bytes.start);
+        Span { start: span.start - from + to, end: span.end - from + to, ..span }
+    }
+}
+
+impl Stretch {
+    fn text<'a>(&self, file: &'a SourceFile) -> Option<&'a str> {
+        file.text.get(self.bytes.start as usize..self.bytes.end as usize)
+    }
+}

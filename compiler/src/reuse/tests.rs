@@ -1,0 +1,173 @@
+//! A compilation that builds on an earlier one gives exactly what one from nothing gives.
+
+use super::{History, Reuse};
+use crate::compile::{check_and_lower, in_order, on_compiler_threads, parse};
+use crate::{Diagnostic, Library, Options, Role, Sources};
+
+const SAMPLE: [(&str, &str); 2] =
+    [("sample.st", include_str!("sample.st")), ("sample.scl", include_str!("sample.scl"))];
+const LIBRARY: &str = "VAR_GLOBAL CONSTANT CAPACITY : INT := 9; END_VAR
+    FUNCTION Half : INT VAR_INPUT value : INT; END_VAR Half := value / 2; END_FUNCTION";
+
+type Files = Vec<(&'static str, String)>;
+
+struct Outcome {
+    /// The messages, and all that code generation and the runtime get.
+    result: String,
+    skipped: Vec<String>,
+    has_errors: bool,
+}
+
+fn library() -> Library {
+    Library { files: vec![("library.st", LIBRARY)], intrinsics: Vec::new() }
+}
+
+fn build(files: &Files, library: &Library, history: &mut Option<History>) -> Outcome {
+    let (mut sources, options) = (Sources::default(), Options::default());
+    files.iter().for_each(|(name, text)| _ = sources.add_bytes(name, text.as_bytes(), None, Role::Program));
+    on_compiler_threads(|| {
+        let (parsed, mut diagnostics) = parse(sources, &library.files);
+        let mut reuse = Reuse::new(history.take(), &parsed, &diagnostics, library, &options);
+        let checked = check_and_lower(&parsed, library, &options, Some(&mut reuse), &mut diagnostics);
+        let skipped = checked.survey.skipped.iter().map(|pou| checked.model.pous[pou.0].name.clone()).collect();
+        let has_errors = diagnostics.iter().any(Diagnostic::is_error);
+        let mut result = format!("{:?}\n", in_order(diagnostics));
+        let functions = checked.lowered.map(|lowered| {
+            result += &format!("{:?}\n{:?}\n", checked.model.symbols.roots(), lowered.tasks);
+            lowered.module.functions.iter().for_each(|function| result += &format!("{function:?}\n"));
+            result += &String::from_utf8_lossy(&lowered.image[crate::arena::DATA as usize..]);
+            lowered.module.functions.into_iter().zip(lowered.origins).collect()
+        });
+        *history = reuse.finish(&checked.model, checked.survey, functions);
+        Outcome { result, skipped, has_errors }
+    })
+}
+
+fn build_and_compare(files: &Files, library: &Library, history: &mut Option<History>) -> Outcome {
+    let (warm, cold) = (build(files, library, history), build(files, library, &mut None));
+    let difference = warm.result.lines().zip(cold.result.lines()).find(|(warm, cold)| warm != cold);
+    assert!(warm.result == cold.result, "{difference:#?}\nafter skipping {:?} in {files:?}", warm.skipped);
+    warm
+}
+
+fn sample() -> Files {
+    SAMPLE.map(|(name, text)| (name, text.to_owned())).into()
+}
+
+/// The bodies that are skipped after `before` has become `after` in the sample.
+fn skipped_after(before: &str, after: &str) -> Vec<String> {
+    let (mut files, mut history) = (sample(), None);
+    let first = build(&files, &library(), &mut history);
+    assert!(!first.has_errors, "{}", first.result);
+    let (_, text) = files.iter_mut().find(|(_, text)| text.contains(before)).expect(before);
+    *text = text.replacen(before, after, 1);
+    let outcome = build_and_compare(&files, &library(), &mut history);
+    assert!(!outcome.has_errors, "{}", outcome.result);
+    outcome.skipped
+}
+
+#[test]
+fn an_edit_reaches_what_depends_on_it_and_spares_the_rest() {
+    // What is replaced, by what, a body that it changes from afar, and one that it cannot.
+    let edits = [
+        ("gain : DINT := 2", "gain : DINT := 3", "Valve", "Counter"),
+        ("TOP : INT := 40", "TOP : INT := 41", "Booster", "Valve"),
+        ("slot : INT := 1;", "slot : INT := 1; more : ARRAY[0..9] OF LREAL;", "Room", "Twice"),
+        ("slot : INT := 1;", "slot : INT := 1; more : LREAL;", "Greeting", "Pump"),
+        ("VAR rate : INT := 12;", "VAR rate : INT := 13;", "Spare", "Counter"),
+        ("slot : INT := 1;", "slot : INT := 1; more : STRING[8];", "Total", "Share"),
+        ("VAR level : INT;", "VAR before : DINT; level : INT;", "Peek", "Share"),
+        ("Share := 60 / parts;", "Share := 60; ENO := parts > 0;", "Classic", "FB10"),
+        ("strokes := 0;", "strokes := 1;\n\n", "Room", "Counter"),
+    ];
+    let unchanged = skipped_after("Unused", "Unused");
+    for (before, after, changed, spared) in edits {
+        assert!(unchanged.contains(&changed.to_owned()), "{changed}");
+        let skipped = skipped_after(before, after);
+        assert!(!skipped.contains(&changed.to_owned()) && skipped.contains(&spared.to_owned()), "{after}: {skipped:?}");
+    }
+}
+
+#[test]
+fn bodies_that_hold_the_numbers_of_types_are_never_skipped() {
+    let skipped = skipped_after("(Low, High)", "(Low := 3, High := 4)");
+    assert!(skipped.contains(&"Counter".to_owned()));
+    assert!(["Stage", "Poll", "Kind", "Described"].iter().all(|body| !skipped.contains(&(*body).to_owned())));
+}
+
+#[test]
+fn nothing_is_reused_after_an_edit_whose_reach_no_name_shows() {
+    let edits = [
+        ("FUNCTION Unused : INT\n  Unused := 7;", "FUNCTION Half : INT VAR_INPUT x : INT; END_VAR\n  Half := x;"),
+        ("(Low, High)", "(Low, High, CAPACITY)"),
+        ("FUNCTION_BLOCK Counter", "FUNCTION_BLOCK Counter EXTENDS Valve"),
+        ("SLOTS : INT := 4", "SLOTS : INT := 5"),
+        ("Unused := 7;", "Unused := 7; {define LATER}"),
+        ("sum := sum + Classic(3);", "sum := sum + Classic(3) + Unused();"),
+        ("'-a'", "'-a much longer text'"),
+    ];
+    for (before, after) in edits {
+        assert_eq!(skipped_after(before, after), [""; 0], "{after}");
+    }
+}
+
+#[test]
+fn a_compilation_with_errors_leaves_the_history_for_the_next() {
+    let (mut files, mut history) = (sample(), None);
+    build(&files, &library(), &mut history);
+    for (mistake, has_errors) in [("Unused := 7 +;", true), ("END_FUNCTION FUNCTION", true), ("Unused := 8;", false)] {
+        files[0].1 = SAMPLE[0].1.replace("Unused := 7;", mistake);
+        let outcome = build_and_compare(&files, &library(), &mut history);
+        assert_eq!(outcome.has_errors, has_errors);
+        assert!(has_errors || outcome.skipped.contains(&"Valve".to_owned()));
+    }
+}
+
+/// Changes a line, a word or a declaration.
+fn edit(text: &str, mut below: impl FnMut(usize) -> usize) -> String {
+    const TYPES: [&str; 6] = ["INT", "DINT", "LREAL", "STRING[7]", "ARRAY[0..5] OF INT", "POINTER TO INT"];
+    let is_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_' || !byte.is_ascii();
+    let words = text.as_bytes().chunk_by(|left, right| is_word(left) && is_word(right));
+    let mut words: Vec<String> = words.map(|word| String::from_utf8_lossy(word).into_owned()).collect();
+    let mut lines: Vec<&str> = text.split_inclusive('\n').collect();
+    let (here, there) = (below(lines.len()), below(lines.len()));
+    let start = below(words.len());
+    let find = |test: fn(&str) -> bool| (start..words.len()).find(|at| test(&words[*at])).unwrap_or(start);
+    let (at, word) = match below(8) {
+        0 => return (lines.remove(here), lines.concat()).1,
+        1 => return (lines.insert(here, lines[here]), lines.concat()).1,
+        2 => return (lines.insert(here, lines[there]), lines.concat()).1,
+        3 => (find(|word| word.parse::<u8>().is_ok()), below(20).to_string()),
+        4 => (find(|word| word == "END_VAR"), format!("v{} : {}; END_VAR", below(999), TYPES[below(TYPES.len())])),
+        5 => (find(|word| TYPES.contains(&word)), TYPES[below(TYPES.len())].to_owned()),
+        6 => (find(|word| word == "'"), format!("'{}", "text".repeat(below(3)))),
+        _ => (find(|word| word.len() > 1), words[below(words.len())].clone()),
+    };
+    words[at] = word;
+    words.concat()
+}
+
+/// Gives the number of bodies that were skipped. An edit stays if the project still compiles.
+fn edit_at_random(mut files: Files, library: &Library, rounds: usize, mut seed: u64) -> usize {
+    let mut below = |bound: usize| {
+        seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (seed >> 33) as usize % bound
+    };
+    let (mut history, mut skipped) = (None, 0);
+    build(&files, library, &mut history);
+    for _ in 0..rounds {
+        let (mut edited, file) = (files.clone(), below(files.len()));
+        edited[file].1 = edit(&files[file].1, &mut below);
+        let outcome = build_and_compare(&edited, library, &mut history);
+        if !outcome.has_errors {
+            (files, skipped) = (edited, skipped + outcome.skipped.len());
+        }
+    }
+    skipped
+}
+
+#[test]
+fn random_edits_give_what_a_compilation_from_nothing_gives() {
+    let skipped: usize = (0..10).map(|seed| edit_at_random(sample(), &library(), 60, seed)).sum();
+    assert!(skipped > 1000, "only {skipped} bodies were skipped");
+}
