@@ -72,7 +72,7 @@ pub(crate) fn on_compiler_threads<T: Send>(work: impl FnOnce() -> T + Send) -> T
     }
 }
 
-pub(crate) fn parse(mut sources: Sources, library: &[(&str, &str)]) -> (Parsed, Vec<Diagnostic>) {
+pub(crate) fn with_library(mut sources: Sources, library: &[(&str, &str)]) -> Arc<Sources> {
     for (name, text) in library {
         sources.add_text(name, text, if name.ends_with(".scl") { Dialect::Scl } else { Dialect::St }, Role::Library);
     }
@@ -80,14 +80,19 @@ pub(crate) fn parse(mut sources: Sources, library: &[(&str, &str)]) -> (Parsed, 
         // Code that no source declares still needs a file for its position.
         sources.add_text("", "", Dialect::St, Role::Library);
     }
+    Arc::new(sources)
+}
+
+/// `omitted` is in order.
+pub(crate) fn parse(sources: &Arc<Sources>, omitted: &[Span]) -> (Parsed, Vec<Diagnostic>) {
     let ids: Vec<FileId> = sources.iter().map(|(id, _)| id).collect();
-    let parsed = ids.into_par_iter().map(|file| (file, syntax::parse(&sources, file)));
+    let within = |file| {
+        &omitted[omitted.partition_point(|span| span.file < file)..omitted.partition_point(|span| span.file <= file)]
+    };
+    let parsed = ids.into_par_iter().map(|file| (file, syntax::parse(sources, file, within(file))));
     let (files, problems): (Vec<_>, Vec<_>) = parsed.map(|(file, (items, problems))| ((file, items), problems)).unzip();
     let diagnostics = problems.concat();
-    (
-        Parsed { sources: Arc::new(sources), files, has_errors: diagnostics.iter().any(Diagnostic::is_error) },
-        diagnostics,
-    )
+    (Parsed { sources: sources.clone(), files, has_errors: diagnostics.iter().any(Diagnostic::is_error) }, diagnostics)
 }
 
 pub(crate) fn in_order(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
@@ -106,89 +111,88 @@ pub(crate) fn drop_later(tree: impl Send + 'static) {
 pub fn compile(sources: Sources, library: &Library, options: &Options) -> Compilation {
     on_compiler_threads(|| {
         let only_syntax = options.goal == Goal::Syntax;
-        let (parsed, mut diagnostics) = parse(sources, if only_syntax { &[] } else { &library.files });
-        let sources = parsed.sources.clone();
+        let sources = with_library(sources, if only_syntax { &[] } else { &library.files });
         // A fault of the compiler's must not end a PLC that compiles a change while it runs.
-        let work = AssertUnwindSafe(|| {
-            let mut cached = options.cache.as_ref().map(|cache| cache.swap(Contents::default()));
-            let program = translate(parsed, library, options, cached.as_mut(), &mut diagnostics);
-            options.cache.iter().zip(cached).for_each(|(cache, contents)| drop(cache.swap(contents)));
-            program
+        let work = AssertUnwindSafe(|| match &options.cache {
+            _ if only_syntax => (None, parse(&sources, &[]).1),
+            None => translate(&sources, library, options, None),
+            Some(cache) => {
+                let mut contents = cache.swap(Contents::default());
+                let outcome = translate(&sources, library, options, Some(&mut contents));
+                cache.swap(contents);
+                outcome
+            }
         });
-        let program = catch_unwind(work).unwrap_or_else(|_| {
-            diagnostics.push(Diagnostic::new(
-                Code::CodeGeneration,
-                ANYWHERE,
-                "the compiler failed on this project, which is a fault in Takt",
-            ));
-            None
+        let (program, diagnostics) = catch_unwind(work).unwrap_or_else(|_| {
+            let message = "the compiler failed on this project, which is a fault in Takt";
+            (None, vec![Diagnostic::new(Code::CodeGeneration, ANYWHERE, message)])
         });
         Compilation { sources, diagnostics: in_order(diagnostics), program: program.map(Arc::new) }
     })
 }
 
 fn translate(
-    parsed: Parsed,
+    sources: &Arc<Sources>,
     library: &Library,
     options: &Options,
     mut cached: Option<&mut Contents>,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Option<Program> {
-    if options.goal == Goal::Syntax {
-        return None;
-    }
-    let mut reuse =
-        cached.as_mut().map(|cached| Reuse::new(cached.history.take(), &parsed, diagnostics, library, options));
-    let Checked { mut model, survey, lowered } =
-        check_and_lower(&parsed, library, options, reuse.as_mut(), diagnostics);
-    let Parsed { sources, files, .. } = parsed;
-    drop_later((files, model.pous.iter_mut().map(|pou| std::mem::take(&mut pou.body)).collect::<Vec<_>>()));
+) -> (Option<Program>, Vec<Diagnostic>) {
+    let mut reuse = cached.as_mut().map(|cached| Reuse::new(cached.history.take(), library, options));
+    let FrontEnd { mut model, survey, lowered, mut diagnostics } = front_end(sources, library, options, reuse.as_mut());
+    drop_later(model.pous.iter_mut().map(|pou| std::mem::take(&mut pou.body)).collect::<Vec<_>>());
     let remember = |cached: Option<&mut Contents>, functions: Option<Vec<_>>| match cached.zip(reuse) {
         Some((cached, reuse)) => cached.history = reuse.finish(&model, survey, functions),
         None => drop_later(functions),
     };
     let Some(Lowered { module, origins, image, stack_size, initialiser, plant, tasks, tests }) = lowered else {
         remember(cached, (!diagnostics.iter().any(Diagnostic::is_error)).then(Vec::new));
-        return None;
+        return (None, diagnostics);
     };
     let code = codegen::generate(&module, cached.as_mut().map(|cached| &mut cached.objects));
     remember(cached, Some(module.functions.into_iter().zip(origins).collect()));
     let refuse =
         |reason| Diagnostic::new(Code::CodeGeneration, ANYWHERE, format!("no machine code could be made for {reason}"));
-    let code = code.map_err(|reason| diagnostics.push(refuse(reason))).ok()?;
-    Some(Program { sources, symbols: model.symbols, code, image, stack_size, initialiser, plant, tasks, tests })
+    let (sources, symbols) = (sources.clone(), model.symbols);
+    let program =
+        code.map(|code| Program { sources, symbols, code, image, stack_size, initialiser, plant, tasks, tests });
+    (program.map_err(|reason| diagnostics.push(refuse(reason))).ok(), diagnostics)
 }
 
-pub(crate) struct Checked {
+pub(crate) struct FrontEnd {
     pub model: Model,
     pub survey: Survey,
     /// There if the goal asks for a program and no diagnostic is an error.
     pub lowered: Option<Lowered>,
+    pub diagnostics: Vec<Diagnostic>,
 }
 
-/// Starts again, with less from the last compilation, if that turns out not to fit.
-pub(crate) fn check_and_lower(
-    parsed: &Parsed,
+/// Parses, checks and lowers. It starts again, with less from the last compilation, if that turns out not to fit.
+pub(crate) fn front_end(
+    sources: &Arc<Sources>,
     library: &Library,
     options: &Options,
     mut reuse: Option<&mut Reuse>,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Checked {
+) -> FrontEnd {
     loop {
-        let (model, mut problems, survey) = check(parsed, library, options, reuse.as_deref().map(Reuse::bodies));
-        if reuse.as_mut().is_some_and(|reuse| !reuse.confirm(&model, &survey)) {
+        let (parsed, mut diagnostics) = parse(sources, reuse.as_mut().map_or(&[], |reuse| reuse.omit(sources)));
+        if reuse.as_mut().is_some_and(|reuse| !reuse.confirm_parsing(&parsed, &diagnostics)) {
             continue;
         }
+        let (model, problems, survey) = check(&parsed, library, options, reuse.as_deref().map(Reuse::bodies));
+        drop_later(parsed);
+        if reuse.as_mut().is_some_and(|reuse| !reuse.confirm_check(&model, &survey)) {
+            continue;
+        }
+        diagnostics.extend(problems);
         let mut lowered = None;
-        if options.goal != Goal::Diagnostics && !diagnostics.iter().chain(&problems).any(Diagnostic::is_error) {
+        if options.goal != Goal::Diagnostics && !diagnostics.iter().any(Diagnostic::is_error) {
             let kept = reuse.as_mut().map(|reuse| reuse.take_functions(&survey)).unwrap_or_default();
             match lower(&model, options.goal, ANYWHERE, kept) {
                 Ok(program) => lowered = Some(program),
-                Err(Unlowered::Refused(refusals)) => problems.extend(refusals),
+                Err(Unlowered::Refused(refusals)) => diagnostics.extend(refusals),
                 Err(Unlowered::Stale) => continue,
             }
         }
-        diagnostics.extend(problems);
-        return Checked { model, survey, lowered };
+        return FrontEnd { model, survey, lowered, diagnostics };
     }
 }

@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::declarations::Declaration;
 use crate::check::{self, Index, Parsed};
-use crate::compile::{in_order, on_compiler_threads, parse};
+use crate::compile::{in_order, on_compiler_threads, parse, with_library};
 use crate::name::{Key, spelt};
 use crate::{Diagnostic, FileId, Library, Options, RecordKind, Section, Sources, Span, Symbols, Type, TypeId};
 
@@ -92,7 +92,7 @@ pub struct Analysis {
 /// Checks sources that may be broken, and makes no machine code.
 pub fn analyse(sources: Sources, library: &Library, options: &Options) -> Analysis {
     on_compiler_threads(|| {
-        let (parsed, mut diagnostics) = parse(sources, &library.files);
+        let (parsed, mut diagnostics) = parse(&with_library(sources, &library.files), &[]);
         let ((symbols, index, problems), declarations) =
             rayon::join(|| check::check_with_index(&parsed, library, options), || declarations::of(&parsed));
         diagnostics.extend(problems);

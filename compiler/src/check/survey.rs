@@ -4,11 +4,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Checker;
 use super::lints::{Usage, UsageMark};
-use super::names::{DeclId, Source};
+use super::names::{DeclId, Source, has_member_calls};
 use crate::name::Key;
-use crate::syntax::ast::PouKind;
+use crate::syntax::ast::{self, PouKind};
 use crate::typed::{Expr, FlagUse, Model, PouId};
-use crate::{Elementary, Span, Trigger, TypeId};
+use crate::{Dialect, Elementary, Span, Trigger, TypeId};
 
 /// Names a body from one compilation to the next.
 pub(crate) type BodyKey = (String, Span);
@@ -50,6 +50,8 @@ pub(crate) struct Vocabulary {
 
 /// All that checking a body left behind, other than its statements.
 pub(crate) struct Effects {
+    /// Where its statements are, if nothing but its own check reads them.
+    pub statements: Option<Span>,
     flags: FlagUse,
     /// Beside the parameters.
     in_memory: Vec<bool>,
@@ -67,6 +69,7 @@ impl Effects {
             self.calls.iter().map(|((name, callee), call)| Some(((name.clone(), moved(*callee)?), moved(*call)?)));
         let needs = self.needs.iter().map(|(used, declared)| moved(*used).zip(moved(*declared)));
         Some(Effects {
+            statements: self.statements.and_then(&moved),
             in_memory: self.in_memory.clone(),
             usage: self.usage.moved(&moved)?,
             calls: calls.collect::<Option<_>>()?,
@@ -74,6 +77,12 @@ impl Effects {
             ..*self
         })
     }
+}
+
+fn omissible(source: &ast::Pou, dialect: Dialect) -> Option<Span> {
+    let all = source.body.first()?.span.to(source.body.last()?.span);
+    let holds_member = source.members.iter().any(|member| (all.start..all.end).contains(&member.span.start));
+    (!holds_member && (dialect == Dialect::St || !has_member_calls(&source.body))).then_some(all)
 }
 
 /// How far the checker's lists had grown when a body began.
@@ -159,14 +168,15 @@ impl Checker<'_> {
     }
 
     /// Notes what the body did since `mark`.
-    pub(super) fn survey_body(&mut self, pou: PouId, mark: Mark) {
+    pub(super) fn survey_body(&mut self, pou: PouId, source: &ast::Pou, mark: Mark) {
         // A test has the statements of SETUP too, which stand outside it.
-        let is_test = self.pous[pou.0].source.is_some_and(|source| source.kind == PouKind::Test);
-        let is_alone = mark.tables == self.tables() && !is_test;
+        let is_alone = mark.tables == self.tables() && source.kind != PouKind::Test;
         let (Some(survey), true, model) = (&mut self.survey, is_alone, &self.model) else { return };
         let (usage, calls) = self.usage.since(&mark.usage);
         let own = &model.pous[pou.0];
         let effects = Effects {
+            // An edit can leave a block of the library unused, and then nothing accounts for what was omitted.
+            statements: omissible(source, own.dialect).filter(|_| !own.library),
             flags: own.flags,
             in_memory: own.parameters.iter().map(|local| own.locals[local.0].in_memory).collect(),
             usage,

@@ -1,4 +1,4 @@
-//! Spares checking and lowering the blocks that an edit cannot have changed.
+//! Spares parsing, checking and lowering the blocks that an edit cannot have changed.
 //!
 //! Declarations are always resolved anew. A body is stale if its block was edited, or names something stale, or
 //! something that got another address. Addresses and the meanings of names are known only after the check, so that
@@ -8,14 +8,14 @@ mod parts;
 #[cfg(test)]
 mod tests;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::parts::Parts;
 use crate::check::{BodyKey, Effects, Parsed, Survey};
 use crate::ir;
 use crate::lower::{Ingredients, Kept, Origin};
 use crate::typed::{Model, PouId};
-use crate::{Addressing, Diagnostic, Goal, Library, Options, Span};
+use crate::{Addressing, Diagnostic, Goal, Library, Options, Sources, Span};
 
 /// What a compilation without errors leaves for the next.
 pub(crate) struct History {
@@ -42,7 +42,7 @@ struct Setting {
     intrinsics: Vec<(&'static str, usize)>,
 }
 
-/// One compilation's view of the history.
+/// One compilation's view of the history. Each time that it finds a fault in its trust, it trusts less.
 pub(crate) struct Reuse {
     setting: Setting,
     parts: Parts,
@@ -52,26 +52,48 @@ pub(crate) struct Reuse {
     /// The constants lie after the variables, and move when those grow.
     constants_moved: bool,
     corrected: bool,
+    /// The statements that the parser was told to pass over.
+    omitted: Vec<Span>,
 }
 
 impl Reuse {
-    pub fn new(
-        history: Option<History>,
-        parsed: &Parsed,
-        diagnostics: &[Diagnostic],
-        library: &Library,
-        options: &Options,
-    ) -> Reuse {
+    pub fn new(history: Option<History>, library: &Library, options: &Options) -> Reuse {
         let intrinsics = library.intrinsics.iter().map(|(name, function)| (*name, *function as usize)).collect();
         let setting = Setting { goal: options.goal, addressing: options.addressing, intrinsics };
-        let parts = Parts::of(parsed, diagnostics);
-        let stale = history.as_ref().filter(|history| history.setting == setting).and_then(|history| {
-            let numbered = history.survey.numbered.iter().map(|span| history.parts.at(*span));
+        let stale = history.as_ref().filter(|history| history.setting == setting).map(|history| {
             let mut stale = vec![false; history.parts.count];
-            history.spread(&mut stale, history.parts.edited(&parts)?.into_iter().chain(numbered).collect());
-            Some(stale)
+            history.spread(&mut stale, history.survey.numbered.iter().map(|span| history.parts.at(*span)).collect());
+            stale
         });
-        Reuse { setting, parts, history, stale, constants_moved: false, corrected: false }
+        let (parts, omitted) = Default::default();
+        Reuse { setting, parts, history, stale, constants_moved: false, corrected: false, omitted }
+    }
+
+    /// The statements that need no parsing, since their bodies will be skipped.
+    pub fn omit(&mut self, sources: &Sources) -> &[Span] {
+        self.omitted.clear();
+        if let (Some(history), Some(mut doubtful)) = (&self.history, self.stale.clone()) {
+            let (remainders, touched) = history.parts.compare(sources);
+            history.spread(&mut doubtful, touched);
+            let statements = self.trusted().filter_map(|(_, effects)| effects.statements);
+            let certain =
+                statements.filter(|span| !doubtful[history.parts.at(*span)] && history.parts.allows_omitting(*span));
+            self.omitted = certain.map(|span| remainders[span.file.0 as usize].moved(span)).collect();
+            self.omitted.sort_unstable();
+        }
+        &self.omitted
+    }
+
+    /// Finds the edited blocks, and tells whether what was omitted has had no effect on the parser.
+    pub fn confirm_parsing(&mut self, parsed: &Parsed, diagnostics: &[Diagnostic]) -> bool {
+        self.parts = Parts::of(parsed, diagnostics);
+        let (Some(history), Some(stale)) = (&self.history, &mut self.stale) else { return true };
+        let edited = history.parts.edited(&self.parts);
+        match edited.filter(|_| self.omitted.iter().all(|span| self.parts.allows_omitting(*span))) {
+            Some(edited) => history.spread(stale, edited),
+            None => self.stale = None,
+        }
+        self.stale.is_some() || self.omitted.is_empty()
     }
 
     /// Where an earlier span is now, unless it is stale.
@@ -84,31 +106,37 @@ impl Reuse {
         Some((name.clone(), self.moved(*span)?))
     }
 
-    /// Each body that is not known to be stale, under its present key.
-    fn trusted(&self) -> impl Iterator<Item = (BodyKey, &Effects)> {
-        self.history.iter().flat_map(|history| &history.bodies).filter_map(|(key, (effects, function))| {
-            let has_constants = function.as_ref().is_some_and(|function| !function.ingredients.constants.is_empty());
-            Some((self.moved_key(key).filter(|_| !(has_constants && self.constants_moved))?, effects))
+    /// Each body that is not known to be stale, in its earlier place.
+    fn trusted(&self) -> impl Iterator<Item = (&BodyKey, &Effects)> {
+        self.history.iter().zip(&self.stale).flat_map(move |(history, stale)| {
+            history.bodies.iter().filter_map(move |(key, (effects, function))| {
+                let has_constants = function.iter().any(|function| !function.ingredients.constants.is_empty());
+                let is_stale = stale[history.parts.at(key.1)] || has_constants && self.constants_moved;
+                (!is_stale).then_some((key, effects))
+            })
         })
     }
 
     /// The bodies that the checker may skip.
     pub fn bodies(&self) -> FxHashMap<BodyKey, Effects> {
-        self.trusted().filter_map(|(key, effects)| Some((key, effects.moved(|span| self.moved(span))?))).collect()
+        let moved = |(key, effects): (_, &Effects)| self.moved_key(key).zip(effects.moved(|span| self.moved(span)));
+        self.trusted().filter_map(moved).collect()
     }
 
-    /// Whether the checker was right to skip what it did. If not, fewer bodies are offered to it next time.
-    pub fn confirm(&mut self, model: &Model, survey: &Survey) -> bool {
-        let (Some(history), Some(stale), false) = (&self.history, &mut self.stale, survey.skipped.is_empty()) else {
-            return true;
-        };
+    /// Whether the checker has skipped all that was omitted, and was right to skip what it did.
+    pub fn confirm_check(&mut self, model: &Model, survey: &Survey) -> bool {
+        let needs_trust = !survey.skipped.is_empty() || !self.omitted.is_empty();
+        let (Some(history), Some(stale), true) = (&self.history, &mut self.stale, needs_trust) else { return true };
         let (before, after) = (addresses(&history.survey, &history.parts), addresses(survey, &self.parts));
         history.spread(stale, (0..before.len()).filter(|part| before[*part] != after[*part]).collect());
         self.constants_moved |= history.data_end != model.data_end;
-        let same_names = history.survey.vocabulary == survey.vocabulary;
-        let trusted: FxHashMap<_, _> = self.trusted().collect();
-        let confirmed = same_names && survey.skipped.iter().all(|pou| trusted.contains_key(&model.body_key(*pou)));
-        if !confirmed && (std::mem::replace(&mut self.corrected, true) || !same_names) {
+        // A body that was omitted and then checked has no statements.
+        let accounted: FxHashSet<_> = survey.bodies.iter().filter_map(|(_, effects)| effects.statements).collect();
+        let is_sound =
+            history.survey.vocabulary == survey.vocabulary && self.omitted.iter().all(|span| accounted.contains(span));
+        let trusted: FxHashSet<_> = self.trusted().filter_map(|(key, _)| self.moved_key(key)).collect();
+        let confirmed = is_sound && survey.skipped.iter().all(|pou| trusted.contains(&model.body_key(*pou)));
+        if !confirmed && (std::mem::replace(&mut self.corrected, true) || !is_sound) {
             self.stale = None;
         }
         confirmed

@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use crate::check::Parsed;
 use crate::source::Format;
 use crate::syntax::ast::Item;
@@ -15,16 +17,42 @@ struct Stretch {
     is_block: bool,
 }
 
+#[derive(Default)]
 pub(super) struct Parts {
     sources: Arc<Sources>,
     /// Each file's stretches, in order and without holes.
     files: Vec<Vec<Stretch>>,
     pub count: usize,
+    /// Those that the parser has a message about.
+    pub remarked: FxHashSet<usize>,
+}
+
+/// How much of a file an edit has left alone.
+pub(super) struct Remainder {
+    /// The bytes between its unchanged start and its unchanged end, if there are any others now.
+    replaced: Option<Range<u32>>,
+    growth: i32,
+}
+
+impl Remainder {
+    fn of(old: &[u8], new: &[u8]) -> Remainder {
+        let start = old.iter().zip(new).take_while(|(old, new)| old == new).count();
+        let end = old[start..].iter().rev().zip(new[start..].iter().rev()).take_while(|(old, new)| old == new).count();
+        let replaced = (old != new).then_some(start as u32..(old.len() - end) as u32);
+        Remainder { replaced, growth: new.len() as i32 - old.len() as i32 }
+    }
+
+    /// For a span outside what was replaced.
+    pub fn moved(&self, span: Span) -> Span {
+        let is_after = self.replaced.as_ref().is_some_and(|replaced| span.start >= replaced.end);
+        let [start, end] = [span.start, span.end].map(|at| at.wrapping_add_signed(self.growth * i32::from(is_after)));
+        Span { start, end, ..span }
+    }
 }
 
 impl Parts {
     pub fn of(parsed: &Parsed, diagnostics: &[Diagnostic]) -> Parts {
-        let mut parts = Parts { sources: parsed.sources.clone(), files: Vec::new(), count: 0 };
+        let mut parts = Parts { sources: parsed.sources.clone(), ..Parts::default() };
         for (id, items) in &parsed.files {
             let file = parsed.sources.file(*id);
             // With either of these, one block can change how the text of another is read.
@@ -37,6 +65,7 @@ impl Parts {
             });
             parts.files.push(stretches);
         }
+        parts.remarked = diagnostics.iter().map(|found| parts.at(found.span)).collect();
         parts
     }
 
@@ -87,6 +116,29 @@ impl Parts {
     /// The part in which `span` starts.
     pub fn at(&self, span: Span) -> usize {
         self.files[span.file.0 as usize][self.position(span)].part
+    }
+
+    /// Whether the parser can pass over statements here, and miss nothing that it or a later part depends on.
+    pub fn allows_omitting(&self, span: Span) -> bool {
+        self.files[span.file.0 as usize].len() > 1 && !self.remarked.contains(&self.at(span))
+    }
+
+    /// What can be told without parsing `later`: the remainder of each file, and the parts that are not all in it.
+    pub fn compare(&self, later: &Sources) -> (Vec<Remainder>, Vec<usize>) {
+        let mut texts = later.iter().map(|(_, file)| file.text.as_bytes());
+        let remainders: Vec<_> = self
+            .sources
+            .iter()
+            .map(|(_, old)| Remainder::of(old.text.as_bytes(), texts.next().unwrap_or(&[])))
+            .collect();
+        let mut touched = Vec::new();
+        for (stretches, remainder) in self.files.iter().zip(&remainders) {
+            let Some(Range { start, end }) = remainder.replaced else { continue };
+            let overlapping =
+                stretches.iter().filter(|stretch| stretch.bytes.start <= end && start <= stretch.bytes.end);
+            touched.extend(overlapping.map(|stretch| stretch.part));
+        }
+        (remainders, touched)
     }
 
     /// The parts whose text is another in `later`. `None` if more has changed than the insides of blocks.

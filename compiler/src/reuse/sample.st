@@ -94,6 +94,11 @@ FUNCTION Stage : INT
   Stage := High;
 END_FUNCTION
 
+FUNCTION Square : LREAL
+  VAR_INPUT x : LREAL; END_VAR
+  Square := -x ** 2; // The parser warns of this.
+END_FUNCTION
+
 FUNCTION Ceiling : INT
   Ceiling := CAPACITY + 1;
 END_FUNCTION

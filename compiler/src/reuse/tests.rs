@@ -1,7 +1,7 @@
 //! A compilation that builds on an earlier one gives exactly what one from nothing gives.
 
 use super::{History, Reuse};
-use crate::compile::{check_and_lower, in_order, on_compiler_threads, parse};
+use crate::compile::{front_end, in_order, on_compiler_threads, with_library};
 use crate::{Diagnostic, Library, Options, Role, Sources};
 
 const SAMPLE: [(&str, &str); 2] =
@@ -15,6 +15,7 @@ struct Outcome {
     /// The messages, and all that code generation and the runtime get.
     result: String,
     skipped: Vec<String>,
+    omitted: usize,
     has_errors: bool,
 }
 
@@ -26,9 +27,9 @@ fn build(files: &Files, library: &Library, history: &mut Option<History>) -> Out
     let (mut sources, options) = (Sources::default(), Options::default());
     files.iter().for_each(|(name, text)| _ = sources.add_bytes(name, text.as_bytes(), None, Role::Program));
     on_compiler_threads(|| {
-        let (parsed, mut diagnostics) = parse(sources, &library.files);
-        let mut reuse = Reuse::new(history.take(), &parsed, &diagnostics, library, &options);
-        let checked = check_and_lower(&parsed, library, &options, Some(&mut reuse), &mut diagnostics);
+        let mut reuse = Reuse::new(history.take(), library, &options);
+        let checked = front_end(&with_library(sources, &library.files), library, &options, Some(&mut reuse));
+        let (diagnostics, omitted) = (checked.diagnostics, reuse.omitted.len());
         let skipped = checked.survey.skipped.iter().map(|pou| checked.model.pous[pou.0].name.clone()).collect();
         let has_errors = diagnostics.iter().any(Diagnostic::is_error);
         let mut result = format!("{:?}\n", in_order(diagnostics));
@@ -39,7 +40,7 @@ fn build(files: &Files, library: &Library, history: &mut Option<History>) -> Out
             lowered.module.functions.into_iter().zip(lowered.origins).collect()
         });
         *history = reuse.finish(&checked.model, checked.survey, functions);
-        Outcome { result, skipped, has_errors }
+        Outcome { result, skipped, omitted, has_errors }
     })
 }
 
@@ -119,7 +120,7 @@ fn a_compilation_with_errors_leaves_the_history_for_the_next() {
         files[0].1 = SAMPLE[0].1.replace("Unused := 7;", mistake);
         let outcome = build_and_compare(&files, &library(), &mut history);
         assert_eq!(outcome.has_errors, has_errors);
-        assert!(has_errors || outcome.skipped.contains(&"Valve".to_owned()));
+        assert!(has_errors || outcome.skipped.contains(&"Valve".to_owned()) && outcome.omitted > 10);
     }
 }
 

@@ -19,8 +19,9 @@ use crate::{Code, Diagnostic, Dialect, FileId, Sources, Span};
 const MAX_MESSAGES: usize = 100;
 
 /// The declarations of a file, as far as they can be read, and its mistakes in the order of their places.
-pub(crate) fn parse(sources: &Sources, file: FileId) -> (Vec<ast::Item>, Vec<Diagnostic>) {
-    let (items, mut diagnostics) = formats::read(sources.file(file), file);
+/// Statements that are `omitted` leave no trace.
+pub(crate) fn parse(sources: &Sources, file: FileId, omitted: &[Span]) -> (Vec<ast::Item>, Vec<Diagnostic>) {
+    let (items, mut diagnostics) = formats::read(sources.file(file), file, omitted);
     if diagnostics.len() > MAX_MESSAGES {
         diagnostics.sort_by_key(|diagnostic| (!diagnostic.is_error(), diagnostic.span.start));
         let first_dropped = diagnostics.split_off(MAX_MESSAGES).swap_remove(0);

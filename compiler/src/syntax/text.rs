@@ -11,6 +11,8 @@ pub struct Text<'a> {
     pub pieces: &'a [Piece],
     /// The language of all bodies, if the file's extension says that it is not ours.
     pub other_language: Option<&'static str>,
+    /// Statements to pass over, in order.
+    pub omitted: &'a [Span],
 }
 
 /// From `start` on, the code stands for the file's bytes `origin..origin_end`.
@@ -25,7 +27,7 @@ pub struct Piece {
 
 impl Text<'_> {
     pub fn new(code: &str, file: FileId, dialect: Dialect) -> Text<'_> {
-        Text { code, file, dialect, pieces: &[], other_language: None }
+        Text { code, file, dialect, pieces: &[], other_language: None, omitted: &[] }
     }
 
     pub fn span(&self, start: u32, end: u32) -> Span {

@@ -74,7 +74,7 @@ impl Checker<'_> {
             body.extend(checker.statements(&source.body));
             body
         });
-        mark.into_iter().for_each(|mark| self.survey_body(pou, mark));
+        mark.into_iter().for_each(|mark| self.survey_body(pou, source, mark));
     }
 
     fn statements(&mut self, statements: &[Statement]) -> Vec<Stmt> {

@@ -69,6 +69,13 @@ impl<'a> Checker<'a> {
     }
 }
 
+/// Whether statements of SCL could declare an instance block.
+pub(in crate::check) fn has_member_calls(statements: &[Statement]) -> bool {
+    let mut calls = Vec::new();
+    find_member_calls(statements, &mut calls);
+    !calls.is_empty()
+}
+
 /// The two names of each statement `a.b(...)`.
 fn find_member_calls<'a>(statements: &'a [Statement], found: &mut Vec<(&'a Name, &'a Name)>) {
     for statement in statements {

@@ -7,6 +7,7 @@ mod lookup;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
+pub(super) use instances::has_member_calls;
 pub(super) use lookup::Wanted;
 
 use crate::address::BlockNumber;

@@ -34,8 +34,8 @@ impl Reader<'_> {
         self.diagnostics.push_mut(diagnostic)
     }
 
-    fn code(&mut self, other_language: Option<&'static str>) {
-        let text = Text { other_language, ..Text::new(&self.source.text, self.file, self.source.dialect) };
+    fn code(&mut self, other_language: Option<&'static str>, omitted: &[Span]) {
+        let text = Text { other_language, omitted, ..Text::new(&self.source.text, self.file, self.source.dialect) };
         (self.items, self.diagnostics) = parser::file(&text);
     }
 
@@ -92,14 +92,14 @@ impl Reader<'_> {
     }
 }
 
-pub fn read(source: &SourceFile, file: FileId) -> (Vec<Item>, Vec<Diagnostic>) {
+pub fn read(source: &SourceFile, file: FileId, omitted: &[Span]) -> (Vec<Item>, Vec<Diagnostic>) {
     let mut reader = Reader { source, file, items: Vec::new(), diagnostics: Vec::new() };
     match &source.format {
         Format::Code => {
-            reader.code(None);
+            reader.code(None, omitted);
             reader.name_globals_after_file();
         }
-        Format::OtherLanguage(language) => reader.code(Some(language)),
+        Format::OtherLanguage(language) => reader.code(Some(language), &[]),
         Format::Xml(schema) => reader.xml(*schema),
         Format::Table(separator) => {
             let headings = table::recognise(table::rows(&source.text, *separator)).flatten();

@@ -33,8 +33,15 @@ pub fn lex(text: &Text) -> Lexed {
         conditions: Conditions::default(),
         comments_nest: true,
     };
-    let mut starts_line = true;
+    let (mut starts_line, mut omitted) = (true, text.omitted.iter().peekable());
     while let Some(first) = lexer.logos.next() {
+        let found = lexer.logos.span();
+        if let Some(span) = omitted.next_if(|span| span.start as usize <= found.start)
+            && span.start as usize == found.start
+        {
+            lexer.logos.bump((span.end as usize).saturating_sub(found.end));
+            continue;
+        }
         let Some(kind) = lexer.finish(first.unwrap_or(Kind::Unknown)) else { continue };
         let range = lexer.logos.span();
         let token = Token { kind, starts_line, start: range.start as u32, end: range.end as u32 };

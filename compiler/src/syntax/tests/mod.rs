@@ -17,7 +17,7 @@ struct Parsed {
 fn read(name: &str, content: impl AsRef<[u8]>) -> Parsed {
     let mut sources = Sources::default();
     let file = sources.add_bytes(name, content.as_ref(), None, Role::Program);
-    let (items, diagnostics) = parse(&sources, file);
+    let (items, diagnostics) = parse(&sources, file, &[]);
     Parsed { sources, items, diagnostics }
 }
 
