@@ -5,7 +5,7 @@ use cranelift_codegen::ir::types::I32;
 use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, Value};
 
 use super::function::Translator;
-use crate::ir::unit::{Site, Stmt};
+use crate::ir::unit::Stmt;
 use crate::ir::{Arm, BinaryOp, Expr, Label, Local};
 
 /// Up to this many ranges are tested one after the other, which predicts better than a jump through a table.
@@ -95,15 +95,15 @@ impl Translator<'_, '_> {
                 let end = self.end_of(*label);
                 self.jump(end);
             }
-            Stmt::Call { function, arguments, results, span } => self.call(*function, arguments, results, *span),
-            Stmt::Intrinsic { function, slots, results, span, .. } => self.intrinsic(*function, slots, results, *span),
-            Stmt::Check { ok, value, span, .. } => {
+            Stmt::Call { callee, arguments, results, site } => self.call(*callee, arguments, results, *site),
+            Stmt::Intrinsic { function, slots, results, site, .. } => self.intrinsic(*function, slots, results, *site),
+            Stmt::Check { ok, value, site, .. } => {
                 let ok = self.expr(ok);
-                self.require(ok, *span, Some(value));
+                self.require(ok, *site, Some(value));
             }
-            Stmt::Allocate { address, bytes, body, span } => self.allocate(*address, bytes, body, *span),
+            Stmt::Allocate { address, bytes, body, site } => self.allocate(*address, bytes, body, *site),
             Stmt::Guard(body) => self.guard(body),
-            Stmt::Poll { reload, span } => self.poll(reload, *span),
+            Stmt::Poll { reload, site } => self.poll(reload, *site),
         }
     }
 
@@ -199,7 +199,7 @@ impl Translator<'_, '_> {
         self.close(label);
     }
 
-    fn switch(&mut self, value: &Expr, arms: &[Arm<Site>], otherwise: &Vec<Stmt>) {
+    fn switch(&mut self, value: &Expr, arms: &[Arm], otherwise: &Vec<Stmt>) {
         let value = self.expr(value);
         let arms = arms.iter().filter(|(ranges, _)| ranges.iter().any(|(low, high)| low <= high));
         let blocks: Vec<_> = arms.map(|(ranges, body)| (self.builder.create_block(), ranges, body)).collect();

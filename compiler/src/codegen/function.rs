@@ -16,7 +16,7 @@ use cranelift_frontend::{FunctionBuilder, Variable};
 use super::exits::Exits;
 use super::object::Target;
 use crate::ir::unit::{Site, Stmt, Unit};
-use crate::ir::{Expr, FunctionId, Local, Ty, read_before_set, walk};
+use crate::ir::{Expr, Local, Ty, read_before_set, walk};
 use crate::limits::CALL_DEPTH;
 use crate::machine::{Context, IntrinsicFn, helpers};
 
@@ -214,11 +214,11 @@ impl Translator<'_, '_> {
         self.builder.import_function(ExtFuncData { name, signature, colocated: true, patchable: false })
     }
 
-    pub fn call(&mut self, function: FunctionId, arguments: &[Expr], results: &[Local], site: Site) {
-        let index = function.0 as usize;
+    pub fn call(&mut self, number: u32, arguments: &[Expr], results: &[Local], site: Site) {
+        let index = number as usize;
         let callee = &self.unit.callees[index];
         let target = self.callees[index].unwrap_or_else(|| {
-            self.import(Target::Callee(function.0), signature(self.convention, &callee.params, &callee.results))
+            self.import(Target::Callee(number), signature(self.convention, &callee.params, &callee.results))
         });
         self.callees[index] = Some(target);
         let arguments: Vec<_> =

@@ -20,7 +20,6 @@ pub(crate) type EntryFn = unsafe extern "C" fn(*mut u8) -> bool;
 pub(super) struct Part {
     pub object: Arc<Object>,
     pub links: Links,
-    pub recursive: bool,
 }
 
 /// The machine code of a module, which is freed with it.
@@ -108,8 +107,9 @@ fn relocations(object: &Object, own: FuncId, stub: FuncId, callee: impl Fn(u32) 
 fn unchecked_stack(parts: &[Part]) -> usize {
     let mut needs = Vec::with_capacity(parts.len());
     for part in parts {
-        let need =
-            |&callee: &usize| if parts[callee].recursive { parts[callee].object.native_frame } else { needs[callee] };
+        let need = |&callee: &usize| {
+            if parts[callee].links.recursive { parts[callee].object.native_frame } else { needs[callee] }
+        };
         needs.push(part.object.native_frame + part.links.callees.iter().map(need).max().unwrap_or(0));
     }
     needs.into_iter().max().unwrap_or(0)

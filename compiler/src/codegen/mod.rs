@@ -1,7 +1,6 @@
 //! From the IR to machine code, through Cranelift.
 
 mod bytes;
-mod cache;
 mod control;
 mod exits;
 mod expression;
@@ -11,12 +10,18 @@ mod object;
 #[cfg(test)]
 mod tests;
 
-use rayon::prelude::*;
+use std::sync::Arc;
 
-pub(crate) use cache::Objects;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
 pub(crate) use link::Code;
 
 use crate::ir;
+
+/// Machine code that is kept from one compilation to the next.
+#[derive(Default)]
+pub(crate) struct Objects(FxHashMap<ir::Key, Arc<object::Object>>);
 
 /// Optimises and compiles what the entries reach, and what is marked to be kept.
 pub(crate) fn generate(module: &ir::Module, cache: Option<&mut Objects>) -> Result<Code, String> {
@@ -24,17 +29,18 @@ pub(crate) fn generate(module: &ir::Module, cache: Option<&mut Objects>) -> Resu
     let units = ir::expand(module);
     let previous = cache.as_deref();
     // Callers tend to be the largest, and so are started first.
-    let compiled = units.par_iter().rev().map(|(mut unit, links)| {
-        let key = previous.map(|_| cache::Key::of(&unit));
+    let compiled = units.par_iter().rev().map(|(blueprint, links)| {
+        let key = previous.map(|_| blueprint.key());
         let object = match key.as_ref().and_then(|key| previous?.0.get(key)) {
             Some(object) => object.clone(),
             None => {
+                let mut unit = blueprint.assemble();
                 ir::optimise(&mut unit);
                 let object = object::compile(&*isa, |builder| function::translate(&unit, &*isa, builder));
                 object.map_err(|error| format!("{}: {error}", links.name))?.into()
             }
         };
-        Ok((key, link::Part { object, links, recursive: unit.recursive }))
+        Ok((key, link::Part { object, links }))
     });
     let (keys, parts): (Vec<_>, Vec<_>) = compiled.collect::<Result<Vec<_>, String>>()?.into_iter().rev().unzip();
     let entries = units.entries();

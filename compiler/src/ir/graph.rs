@@ -1,6 +1,6 @@
 //! Who calls whom.
 
-use super::{FunctionId, Module, Stmt, walk};
+use super::{FunctionId, Module};
 
 pub(super) struct CallGraph {
     /// What the entries and the kept functions reach. Callees come first, except within a cycle.
@@ -48,12 +48,10 @@ impl Search<'_> {
         let position = self.stack.len();
         self.position[index] = position;
         let mut lowest = usize::MAX;
-        walk(&self.module.functions[index].body, &mut |stmt| {
-            if let Stmt::Call { function, .. } = stmt {
-                self.graph.call_count[function.0 as usize] += 1;
-                lowest = lowest.min(self.visit(*function));
-            }
-        });
+        for (callee, _) in self.module.functions[index].calls() {
+            self.graph.call_count[callee.0 as usize] += 1;
+            lowest = lowest.min(self.visit(callee));
+        }
         self.graph.recursive[index] = lowest <= position;
         if lowest < position {
             return lowest;

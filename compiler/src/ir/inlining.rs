@@ -1,10 +1,9 @@
 //! Which calls are replaced by the callee's body, and what callers know of the others.
 
 use super::graph::CallGraph;
-use super::polls::{self, SHORT};
+use super::polls::SHORT;
 use super::unit::Signature;
-use super::visit::{read_before_set, size};
-use super::{Function, FunctionId, Local, Module, Stmt, walk};
+use super::{Function, FunctionId, Local, Module};
 
 /// Sizes count nodes. Up to this one, a function is inlined wherever there is room: timers, edges and accessors.
 const SMALL: u64 = 130;
@@ -28,8 +27,6 @@ pub(super) struct Plan {
     /// With what is inlined; `None` if it must not be inlined itself.
     size: Option<u64>,
     pub frame_size: u32,
-    /// The locals that rely on starting as zero.
-    pub zeroed: Vec<Local>,
 }
 
 impl Plan {
@@ -44,14 +41,10 @@ pub(super) fn plan(module: &Module, graph: &CallGraph) -> Vec<Plan> {
     let mut budget = BUDGET;
     for &id in &graph.order {
         let function = &module.functions[id.0 as usize];
-        let (mut calls, mut can_fault) = (Vec::new(), function.frame_size > 0);
-        walk(&function.body, &mut |stmt| match stmt {
-            Stmt::Call { function, .. } => calls.push(*function),
-            _ => can_fault |= stmt.can_fault() || stmt.is_loop(),
-        });
+        let (own, calls): (_, Vec<_>) = (function.summary(), function.calls().map(|(callee, _)| callee).collect());
         let mut plan = unknown(function);
         plan.limit = limit(&calls, &plans, graph, &mut budget);
-        let (mut size, mut inner_frame, mut is_leaf) = (size(&function.body), 0, true);
+        let (mut size, mut can_fault, mut inner_frame, mut is_leaf) = (own.size, own.can_fault, 0, true);
         for callee in calls.iter().map(|callee| &plans[callee.0 as usize]) {
             can_fault |= callee.signature.can_fault;
             is_leaf &= plan.inlines(callee);
@@ -62,17 +55,14 @@ pub(super) fn plan(module: &Module, graph: &CallGraph) -> Vec<Plan> {
         }
         plan.frame_size = function.frame_size.next_multiple_of(8) + inner_frame;
         if !graph.recursive[id.0 as usize] {
-            let work = polls::work(&function.body, &|callee| plans[callee.0 as usize].signature.work);
+            let called = function.calls().map(|(callee, call)| call.times * plans[callee.0 as usize].signature.work);
+            let work = called.fold(own.work, u64::saturating_add);
             // Rounded, so that most edits leave the callers as they are.
             plan.signature.work = work.clamp(1024, SHORT).next_power_of_two();
             plan.signature.can_fault = can_fault || work >= SHORT;
             // Beside the calls that it makes itself, one more call costs little.
             let pays = is_leaf || size <= SMALL || graph.call_count[id.0 as usize] == 1;
             plan.size = (pays && plan.frame_size <= FRAME && size <= GROWTH).then_some(size);
-        }
-        if plan.size.is_some() {
-            let early = read_before_set(&function.body, function.locals.len(), &function.params, &function.results);
-            plan.zeroed = (0..).map(Local).zip(early).filter_map(|(local, early)| early.then_some(local)).collect();
         }
         plans[id.0 as usize] = plan;
     }

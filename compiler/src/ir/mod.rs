@@ -4,18 +4,21 @@
 //! long as no statement that they depend on is crossed. Every address is an offset into the arena. Lowering guarantees
 //! that each access lies inside the arena, by construction or through a [`Stmt::Check`] before it.
 
+mod assemble;
 mod expand;
 mod graph;
 mod inlining;
 mod optimise;
 mod polls;
 mod range;
+mod summary;
 pub(crate) mod unit;
 mod visit;
 
 use std::hash::{Hash, Hasher};
+use std::sync::{Arc, OnceLock};
 
-pub(crate) use expand::expand;
+pub(crate) use expand::{Key, expand};
 pub(crate) use optimise::optimise;
 pub(crate) use range::Range;
 pub(crate) use visit::{read_before_set, walk};
@@ -40,6 +43,10 @@ pub(crate) struct Local(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Label(pub u32);
 
+/// Where a fault can start or pass: an index into [`Function::spans`], or in a unit into [`unit::Links::places`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Site(pub u32);
+
 /// An index into [`Module::functions`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct FunctionId(pub u32);
@@ -53,6 +60,8 @@ pub(crate) struct Module {
 
 /// Each call takes `frame_size` bytes from the arena's stack, with any content. Calls of functions that can reach
 /// themselves count toward the call depth.
+///
+/// Its statements hold nothing that an edit elsewhere would change: that is in `spans` and `callees`.
 #[derive(Clone, Debug)]
 pub(crate) struct Function {
     /// Unique, and the same from one compilation to the next.
@@ -67,6 +76,43 @@ pub(crate) struct Function {
     pub labels: u32,
     pub frame_size: u32,
     pub body: Vec<Stmt>,
+    pub spans: Vec<Span>,
+    pub callees: Vec<FunctionId>,
+    pub summary: OnceLock<summary::Summary>,
+    pub fingerprint: OnceLock<Arc<[u8]>>,
+}
+
+impl Function {
+    /// Without locals or statements.
+    pub fn new(name: String, span: Span) -> Function {
+        let (params, results, locals, body, spans, callees, summary, fingerprint) = Default::default();
+        let (keep, labels, frame_size) = (false, 0, 0);
+        Function {
+            name,
+            span,
+            keep,
+            params,
+            results,
+            locals,
+            labels,
+            frame_size,
+            body,
+            spans,
+            callees,
+            summary,
+            fingerprint,
+        }
+    }
+
+    pub fn site(&mut self, span: Span) -> Site {
+        self.spans.push(span);
+        Site(self.spans.len() as u32 - 1)
+    }
+
+    pub fn call(&mut self, callee: FunctionId, arguments: Vec<Expr>, results: Vec<Local>, span: Span) -> Stmt {
+        self.callees.push(callee);
+        Stmt::Call { callee: self.callees.len() as u32 - 1, arguments, results, site: self.site(span) }
+    }
 }
 
 /// What is loaded or stored. Addresses need not be aligned.
@@ -214,11 +260,11 @@ pub(crate) enum TextOp {
 }
 
 /// The inclusive ranges of a [`Stmt::Switch`] that lead to a body.
-pub(crate) type Arm<At> = (Vec<(i64, i64)>, Vec<Stmt<At>>);
+pub(crate) type Arm = (Vec<(i64, i64)>, Vec<Stmt>);
 
-/// Conditions are 0 or 1. `At` names a place in the sources.
+/// Conditions are 0 or 1.
 #[derive(Clone, Debug, Hash)]
-pub(crate) enum Stmt<At = Span> {
+pub(crate) enum Stmt {
     Set(Local, Expr),
     Store {
         access: Access,
@@ -243,22 +289,22 @@ pub(crate) enum Stmt<At = Span> {
     },
     If {
         condition: Expr,
-        then: Vec<Stmt<At>>,
-        otherwise: Vec<Stmt<At>>,
+        then: Vec<Stmt>,
+        otherwise: Vec<Stmt>,
     },
     /// The inclusive signed ranges of all arms are disjoint.
     Switch {
         value: Expr,
-        arms: Vec<Arm<At>>,
-        otherwise: Vec<Stmt<At>>,
+        arms: Vec<Arm>,
+        otherwise: Vec<Stmt>,
     },
-    Block(Label, Vec<Stmt<At>>),
+    Block(Label, Vec<Stmt>),
     /// Repeats until a `Break`. Unless it is provably short it polls on its way back, and a poll can run other tasks,
-    /// which change any memory but the stack's. A watchdog fault names `span`.
+    /// which change any memory but the stack's. A watchdog fault names `site`.
     Loop {
         label: Label,
-        body: Vec<Stmt<At>>,
-        span: At,
+        body: Vec<Stmt>,
+        site: Site,
     },
     /// Runs `body` with `counter` at `from`, then `from + step`, and so on while it is not past `to`, which are all
     /// evaluated once. Afterwards `counter` is the first value that was past. `step` is not 0, `body` does not set
@@ -269,17 +315,18 @@ pub(crate) enum Stmt<At = Span> {
         from: Expr,
         to: Expr,
         step: i64,
-        body: Vec<Stmt<At>>,
-        span: At,
+        body: Vec<Stmt>,
+        site: Site,
     },
     /// Goes on after the block or loop.
     Break(Label),
-    /// A fault in the callee is a fault here, and `span` joins its trace.
+    /// A fault in the callee is a fault here, and `site` joins its trace.
     Call {
-        function: FunctionId,
+        /// An index into the callees of the function or the unit.
+        callee: u32,
         arguments: Vec<Expr>,
         results: Vec<Local>,
-        span: At,
+        site: Site,
     },
     /// Passes one 64-bit slot for each of `slots` (an `F64` as its bits; never an `F32`), and afterwards reads the
     /// numbered slots into locals. It can fault. Unless `pure`, it can touch any memory and run other tasks.
@@ -288,28 +335,28 @@ pub(crate) enum Stmt<At = Span> {
         pure: bool,
         slots: Vec<Expr>,
         results: Vec<(usize, Local)>,
-        span: At,
+        site: Site,
     },
     /// A fault unless `ok`. [`Cause::with_value`] gets `value`.
     Check {
         ok: Expr,
         value: Expr,
         cause: Cause,
-        span: At,
+        site: Site,
     },
     /// Takes `bytes`, which are below 2^31, from the stack for the time of `body`, which no `Break` leaves.
     Allocate {
         address: Local,
         bytes: Expr,
-        body: Vec<Stmt<At>>,
-        span: At,
+        body: Vec<Stmt>,
+        site: Site,
     },
     /// Only in programs with an error OB, around each statement. A programming error in a `Check` or an `Intrinsic`
     /// inside is offered to the host, which may run other tasks; if it resumes, the innermost `Guard` is left.
-    Guard(Vec<Stmt<At>>),
+    Guard(Vec<Stmt>),
     /// Added by the optimiser: if the host asks for it, lets it run, and then runs `reload`.
     Poll {
-        reload: Vec<Stmt<At>>,
-        span: At,
+        reload: Vec<Stmt>,
+        site: Site,
     },
 }

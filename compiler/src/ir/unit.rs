@@ -1,11 +1,8 @@
 //! A function as it is optimised and compiled: on its own, with nothing in it that an edit elsewhere would change.
 
 use super::{Local, Ty};
+pub(crate) use super::{Site, Stmt};
 use crate::{Cause, Span};
-
-/// An index into [`Links::places`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Site(pub u32);
 
 impl Site {
     /// Where a function finds that a stack is full.
@@ -14,10 +11,8 @@ impl Site {
     pub const DEPTH: Site = Site(1);
 }
 
-pub(crate) type Stmt = super::Stmt<Site>;
-
 /// What a caller knows of a function.
-#[derive(Clone, Debug, Default, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Signature {
     pub params: Vec<Ty>,
     pub results: Vec<Ty>,
@@ -26,8 +21,7 @@ pub(crate) struct Signature {
     pub work: u64,
 }
 
-/// Equal units give the same machine code.
-#[derive(Clone, Debug, Hash)]
+#[derive(Clone, Debug)]
 pub(crate) struct Unit {
     pub params: Vec<Local>,
     pub results: Vec<Local>,
@@ -35,7 +29,6 @@ pub(crate) struct Unit {
     pub labels: u32,
     pub frame_size: u32,
     pub recursive: bool,
-    /// In a unit, the function of a call is an index into this.
     pub callees: Vec<Signature>,
     pub body: Vec<Stmt>,
 }
@@ -64,4 +57,5 @@ pub(crate) struct Links {
     /// For each of [`Unit::callees`], its index among the program's units.
     pub callees: Vec<usize>,
     pub places: Vec<Place>,
+    pub recursive: bool,
 }

@@ -1,9 +1,6 @@
 //! Ways to go through statements and expressions.
 
-use rustc_hash::FxHashMap;
-
-use super::{Access, BinaryOp, Cell, Comparison, Expr, Function, FunctionId, Local, Stmt, UnaryOp};
-use crate::Span;
+use super::{Access, BinaryOp, Cell, Comparison, Expr, Local, Stmt, UnaryOp};
 
 impl Cell {
     pub fn bytes(self) -> i64 {
@@ -95,7 +92,7 @@ pub(super) fn select(condition: Expr, then: Expr, otherwise: Expr) -> Expr {
     Expr::Select(Box::new(condition), Box::new(then), Box::new(otherwise))
 }
 
-impl<At> Stmt<At> {
+impl Stmt {
     shared_and_mut! {
         /// The statement's own expressions, which are all evaluated before it has any effect.
         fn exprs / exprs_mut(stmt, visit: Expr) {
@@ -118,7 +115,7 @@ impl<At> Stmt<At> {
     }
 
     shared_and_mut! {
-        fn bodies / bodies_mut(stmt, visit: Vec<Stmt<At>>) {
+        fn bodies / bodies_mut(stmt, visit: Vec<Stmt>) {
             match stmt {
                 Stmt::If { then, otherwise, .. } => [then, otherwise].into_iter().for_each(visit),
                 Stmt::Switch { arms, otherwise, .. } => {
@@ -171,65 +168,28 @@ impl<At> Stmt<At> {
 }
 
 /// Visits each statement, and then those inside it.
-pub(crate) fn walk<'a, At>(body: &'a [Stmt<At>], visit: &mut impl FnMut(&'a Stmt<At>)) {
+pub(crate) fn walk<'a>(body: &'a [Stmt], visit: &mut impl FnMut(&'a Stmt)) {
     for stmt in body {
         visit(stmt);
         stmt.bodies(|body| walk(body, visit));
     }
 }
 
-fn walk_mut(body: &mut [Stmt], visit: &mut impl FnMut(&mut Stmt)) {
-    for stmt in body {
-        visit(stmt);
-        stmt.bodies_mut(|body| walk_mut(body, visit));
-    }
-}
-
-impl Function {
-    /// `None` if a span has no new place.
-    pub fn move_spans(&mut self, moved: &impl Fn(Span) -> Option<Span>) -> Option<()> {
-        let mut outcome = Some(());
-        let mut place = |span: &mut Span| outcome = outcome.and(moved(*span)).map(|moved| *span = moved);
-        place(&mut self.span);
-        walk_mut(&mut self.body, &mut |stmt| match stmt {
-            Stmt::Loop { span, .. }
-            | Stmt::For { span, .. }
-            | Stmt::Call { span, .. }
-            | Stmt::Intrinsic { span, .. }
-            | Stmt::Check { span, .. }
-            | Stmt::Allocate { span, .. }
-            | Stmt::Poll { span, .. } => place(span),
-            _ => {}
-        });
-        outcome
-    }
-
-    pub fn renumber_callees(&mut self, numbers: &FxHashMap<FunctionId, FunctionId>) {
-        if numbers.iter().any(|(before, after)| before != after) {
-            walk_mut(&mut self.body, &mut |stmt| {
-                if let Stmt::Call { function, .. } = stmt {
-                    *function = numbers[function];
-                }
-            });
-        }
-    }
-}
-
-pub(super) fn contains<At>(body: &[Stmt<At>], test: impl Fn(&Stmt<At>) -> bool) -> bool {
+pub(super) fn contains(body: &[Stmt], test: impl Fn(&Stmt) -> bool) -> bool {
     let mut found = false;
     walk(body, &mut |stmt| found |= test(stmt));
     found
 }
 
 /// The number of nodes, as a measure of code size.
-pub(super) fn size<At>(body: &[Stmt<At>]) -> u64 {
+pub(super) fn size(body: &[Stmt]) -> u64 {
     let mut size = 0;
     walk(body, &mut |stmt| size += stmt.own_size());
     size
 }
 
 /// For each of `count` locals, whether some read of it may come before it is set. `results` are read at the end.
-pub(crate) fn read_before_set<At>(body: &[Stmt<At>], count: usize, params: &[Local], results: &[Local]) -> Vec<bool> {
+pub(crate) fn read_before_set(body: &[Stmt], count: usize, params: &[Local], results: &[Local]) -> Vec<bool> {
     struct Scopes {
         is_set: Vec<bool>,
         /// What has become set, so that it can be undone when a body ends.
@@ -248,7 +208,7 @@ pub(crate) fn read_before_set<At>(body: &[Stmt<At>], count: usize, params: &[Loc
             }
         }
 
-        fn body<At>(&mut self, body: &[Stmt<At>]) {
+        fn body(&mut self, body: &[Stmt]) {
             for stmt in body {
                 stmt.exprs(|expr| {
                     expr.walk(&mut |expr| {

@@ -74,7 +74,8 @@ impl Builder<'_, '_> {
     ) -> [Expr; N] {
         let results = [(); N].map(|()| self.local(Ty::Int));
         slots.resize(slots.len().max(N), int(0));
-        self.emit(Stmt::Intrinsic { function, pure, slots, results: results.into_iter().enumerate().collect(), span });
+        let site = self.function.site(span);
+        self.emit(Stmt::Intrinsic { function, pure, slots, results: results.into_iter().enumerate().collect(), site });
         results.map(Expr::Local)
     }
 

@@ -127,11 +127,8 @@ impl<'m> Builder<'_, 'm> {
             })
             .collect();
         let cause = Cause::Program("this names no instance that has the method".into());
-        self.emit(Stmt::Switch {
-            value,
-            arms,
-            otherwise: vec![Stmt::Check { ok: int(0), value: int(0), cause, span: call.span }],
-        });
+        let otherwise = self.block(|builder| builder.check(int(0), int(0), cause, call.span));
+        self.emit(Stmt::Switch { value, arms, otherwise });
     }
 
     fn call_directly(&mut self, pou: PouId, instance: Option<&Memory>, passed: &Passed, eno: Local, span: Span) {
@@ -141,7 +138,7 @@ impl<'m> Builder<'_, 'm> {
             .map(|(memory, owner)| self.checked(memory, size(self.types().size(owner, Layout::Native)), span));
         let arguments = this.into_iter().chain(passed.arguments.iter().cloned()).collect();
         let results = passed.results.iter().copied().chain(callee.flags.reports.then_some(eno)).collect();
-        let function = self.unit.function(pou);
-        self.emit(Stmt::Call { function, arguments, results, span });
+        let call = self.function.call(self.unit.function(pou), arguments, results, span);
+        self.emit(call);
     }
 }

@@ -76,7 +76,8 @@ impl Builder<'_, '_> {
         results.push((slots.len(), eno));
         slots.push(int(1));
         self.with_stand_ins(stand_ins, span, |builder| {
-            builder.emit(Stmt::Intrinsic { function, pure: callee.pure, slots, results, span })
+            let site = builder.function.site(span);
+            builder.emit(Stmt::Intrinsic { function, pure: callee.pure, slots, results, site });
         });
         self.code.extend(outputs);
     }

@@ -26,7 +26,7 @@ pub(super) struct Builder<'u, 'm> {
     pub unit: &'u mut Unit<'m>,
     /// Absent while the program's initial values are computed.
     pub pou: Option<&'m Pou>,
-    function: ir::Function,
+    pub function: ir::Function,
     /// The statements of the innermost block so far.
     pub code: Vec<Stmt>,
     /// Counts the statements that can change what an expression reads.
@@ -49,11 +49,10 @@ pub(super) struct Builder<'u, 'm> {
 
 impl<'u, 'm> Builder<'u, 'm> {
     fn new(unit: &'u mut Unit<'m>, pou: Option<&'m Pou>, name: String, span: Span) -> Self {
-        let (params, results, locals, body) = Default::default();
         Builder {
             unit,
             pou,
-            function: ir::Function { name, span, keep: false, params, results, locals, labels: 1, frame_size: 0, body },
+            function: ir::Function { labels: 1, ..ir::Function::new(name, span) },
             code: Vec::new(),
             effects: 0,
             disturbances: 0,
@@ -197,7 +196,7 @@ impl<'u, 'm> Builder<'u, 'm> {
 
     pub fn check(&mut self, ok: Expr, value: Expr, cause: Cause, span: Span) {
         if ok != int(1) {
-            self.code.push(Stmt::Check { ok, value, cause, span });
+            self.code.push(Stmt::Check { ok, value, cause, site: self.function.site(span) });
         }
     }
 

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use super::Unit;
-use crate::ir::{self, FunctionId};
+use crate::ir;
 use crate::typed::PouId;
 
 /// What a function has taken from its program.
 pub(crate) struct Ingredients<Callee> {
-    /// In the order in which it asked for them.
-    pub(super) callees: Vec<(Callee, FunctionId)>,
+    /// Beside the function's own list.
+    pub(super) callees: Vec<Callee>,
     /// With their addresses.
     pub constants: Vec<(Arc<[u8]>, u32)>,
     /// It has looked for all classes of a kind, or holds a type's number. Any edit can change those.
@@ -22,7 +22,7 @@ impl<Callee> Ingredients<Callee> {
     }
 
     pub fn with_callees<Other>(self, convert: impl Fn(&Callee) -> Option<Other>) -> Option<Ingredients<Other>> {
-        let callees = self.callees.iter().map(|(callee, id)| Some((convert(callee)?, *id))).collect::<Option<_>>()?;
+        let callees = self.callees.iter().map(convert).collect::<Option<_>>()?;
         Some(Ingredients { callees, constants: self.constants, has_type_numbers: self.has_type_numbers })
     }
 }
@@ -43,8 +43,7 @@ impl Unit<'_> {
                 return None;
             }
         }
-        let numbers = ingredients.callees.iter().map(|(callee, before)| (*before, self.function(*callee))).collect();
-        function.renumber_callees(&numbers);
+        function.callees = ingredients.callees.iter().map(|callee| self.function(*callee)).collect();
         Some(function)
     }
 }

@@ -73,7 +73,8 @@ impl Builder<'_, '_> {
                 builder.leave_if(condition, label);
             }
         });
-        self.emit(Stmt::Loop { label, body, span });
+        let site = self.function.site(span);
+        self.emit(Stmt::Loop { label, body, site });
     }
 
     /// The end and the step are worked out once. The loop also ends when the variable would wrap.
@@ -104,7 +105,8 @@ impl Builder<'_, '_> {
             builder.loop_body(&counted.body, label);
         });
         self.counters.pop();
-        self.emit(Stmt::For { label, counter, from, to, step, body, span });
+        let site = self.function.site(span);
+        self.emit(Stmt::For { label, counter, from, to, step, body, site });
         self.store(variable, wrap(kind, Expr::Local(counter)), span);
     }
 
@@ -136,6 +138,7 @@ impl Builder<'_, '_> {
                 label,
             );
         });
-        self.emit(Stmt::Loop { label, body, span });
+        let site = self.function.site(span);
+        self.emit(Stmt::Loop { label, body, site });
     }
 }

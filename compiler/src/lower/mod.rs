@@ -129,16 +129,11 @@ pub(crate) fn lower(
         functions.push(ir::Function { keep: is_kept(pou), ..function });
         origins.push((pou, std::mem::replace(&mut unit.ingredients, Ingredients::new())));
     }
-    let calls = (functions.len() as u32..).take(starters.len()).map(|number| ir::Stmt::Call {
-        function: FunctionId(number),
-        arguments: Vec::new(),
-        results: Vec::new(),
-        span: anywhere,
-    });
-    let all = ir::Function {
-        body: calls.collect(),
-        ..Builder::initialiser(&mut unit, "initial values".to_owned(), &[], anywhere)
-    };
+    let mut all = ir::Function::new("initial values".to_owned(), anywhere);
+    for number in (functions.len() as u32..).take(starters.len()) {
+        let call = all.call(FunctionId(number), Vec::new(), Vec::new(), anywhere);
+        all.body.push(call);
+    }
     functions.extend(starters.into_iter().chain([all]));
     let initialiser = entry(FunctionId(functions.len() as u32 - 1));
 
@@ -169,12 +164,11 @@ fn stack_size(functions: &[ir::Function]) -> u32 {
 impl<'m> Unit<'m> {
     /// The number of a function, which is lowered later.
     fn function(&mut self, pou: PouId) -> FunctionId {
-        let id = *self.functions.entry(pou).or_insert_with(|| {
+        self.ingredients.callees.push(pou);
+        *self.functions.entry(pou).or_insert_with(|| {
             self.wanted.push(pou);
             FunctionId(self.wanted.len() as u32 - 1)
-        });
-        self.ingredients.callees.push((pou, id));
-        id
+        })
     }
 
     /// The classes that are `base`, or extend or implement it.

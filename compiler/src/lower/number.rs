@@ -131,7 +131,7 @@ impl Builder<'_, '_> {
             pure: true,
             slots,
             results: vec![(0, result)],
-            span,
+            site: self.function.site(span),
         });
         Expr::Local(result)
     }

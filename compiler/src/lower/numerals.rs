@@ -18,7 +18,7 @@ impl Builder<'_, '_> {
         let result = self.argument(&callee.locals[callee.result?.0], output, call.span);
         match result.storage {
             Storage::Register(number) => {
-                let (text, span) = (self.text(value), call.span);
+                let (text, site) = (self.text(value), self.function.site(call.span));
                 let digits =
                     self.text_operation(TextOp::Digits, false, vec![text.address.clone(), text.length.clone()]);
                 let slots = vec![or(text.address, shl(text.length, int(32))), int(tag), int(0), int(1)];
@@ -26,7 +26,7 @@ impl Builder<'_, '_> {
                 self.emit(Stmt::If {
                     condition: up_to(digits.clone(), int(kind.max().min(i64::MAX.into()) as i64)),
                     then: vec![Stmt::Set(number, digits)],
-                    otherwise: vec![Stmt::Intrinsic { function, pure: true, slots, results, span }],
+                    otherwise: vec![Stmt::Intrinsic { function, pure: true, slots, results, site }],
                 });
             }
             _ => self.format_integer(value, kind, callee.dialect == Dialect::Scl, result),

@@ -75,7 +75,7 @@ impl Builder<'_, '_> {
             stand_ins.iter().for_each(|stand_in| builder.copy(&stand_in.copy, &stand_in.original, span));
         });
         for (address, bytes) in stand_ins.into_iter().filter_map(|stand_in| stand_in.allocation) {
-            body = vec![Stmt::Allocate { address, bytes, body, span }];
+            body = vec![Stmt::Allocate { address, bytes, body, site: self.function.site(span) }];
         }
         self.code.extend(body);
     }

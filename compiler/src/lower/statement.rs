@@ -131,7 +131,8 @@ impl Builder<'_, '_> {
             });
         }
         pass.push(Stmt::Break(label));
-        self.emit(Stmt::Loop { label, body: vec![Stmt::Block(again, pass)], span });
+        let site = self.function.site(span);
+        self.emit(Stmt::Loop { label, body: vec![Stmt::Block(again, pass)], site });
     }
 }
 

@@ -150,7 +150,9 @@ impl Reuse {
         for (key, (_, function)) in earlier {
             if let Some(slot) = present(&key).and_then(|pou| functions.get_mut(&pou)) {
                 *slot = function.and_then(|Function { mut ir, ingredients }| {
-                    ir.move_spans(&|span| self.moved(span))?;
+                    for span in ir.spans.iter_mut().chain([&mut ir.span]) {
+                        *span = self.moved(*span)?;
+                    }
                     Some(Kept { function: ir, ingredients: ingredients.with_callees(present)? })
                 });
             }

@@ -3,15 +3,15 @@ use crate::{Call, IntrinsicFn};
 
 fn index_check(at: u32) -> Stmt {
     let ok = compare(Comparison::LeUnsigned, read(0), Expr::Int(3));
-    Stmt::Check { ok, value: read(0), cause: Cause::Index { index: 0, low: 0, high: 3 }, span: line(at) }
+    Stmt::Check { ok, value: read(0), cause: Cause::Index { index: 0, low: 0, high: 3 }, site: site(at) }
 }
 
 fn forever(body: Vec<Stmt>) -> Stmt {
-    Stmt::Loop { label: Label(0), body, span: line(7) }
+    Stmt::Loop { label: Label(0), body, site: site(7) }
 }
 
 fn intrinsic(function: IntrinsicFn) -> Stmt {
-    Stmt::Intrinsic { function, pure: false, slots: vec![read(0)], results: vec![(0, Local(0))], span: line(4) }
+    Stmt::Intrinsic { function, pure: false, slots: vec![read(0)], results: vec![(0, Local(0))], site: site(4) }
 }
 
 #[test]
@@ -33,7 +33,8 @@ fn reused_code_names_the_new_lines() {
     let mut cache = Objects::default();
     let mut objects = Vec::new();
     for at in [3, 8] {
-        let mut machine = machine_with(vec![function(vec![index_check(at)])], 1, &mut cache);
+        let moved = Function { spans: vec![line(at)], ..function(vec![index_check(1)]) };
+        let mut machine = machine_with(vec![moved], 1, &mut cache);
         put(&mut machine, 0, 4);
         assert_eq!(run(&mut machine).unwrap_err(), format!("index 4 is out of range 0..3 at a.st:{at}"));
         objects.extend(cache.0.values().cloned());
@@ -104,7 +105,7 @@ fn recursion_is_limited_by_depth_and_by_both_stacks() {
 
 #[test]
 fn a_guard_resumes_after_the_statement_and_frees_its_stack() {
-    let allocate = |body| Stmt::Allocate { address: Local(1), bytes: Expr::Int(3000), body, span: line(2) };
+    let allocate = |body| Stmt::Allocate { address: Local(1), bytes: Expr::Int(3000), body, site: site(2) };
     let guard = Stmt::Guard(vec![allocate(vec![increment(1), call(2, 3), increment(2)])]);
     let main = function(vec![count(0, Expr::Int(3), vec![guard, increment(3)])]);
     let library = Function { frame_size: 1030, ..function(vec![index_check(5)]) };

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::{Objects, generate};
 use crate::ir::{
-    Access, BinaryOp, Cell, Comparison, Expr, Function, FunctionId, IntKind, Label, Local, Module, Stmt, Ty,
+    Access, BinaryOp, Cell, Comparison, Expr, Function, FunctionId, IntKind, Label, Local, Module, Site, Stmt, Ty,
 };
 use crate::{Cause, Dialect, Entry, Fault, FileId, Host, Machine, Program, Role, Sources, Span, Symbols, Types, arena};
 
@@ -18,6 +18,10 @@ const STACK_SIZE: u32 = 4096;
 /// The source has only line ends.
 fn line(number: u32) -> Span {
     Span { file: FileId(0), start: number - 1, end: number }
+}
+
+fn site(line: u32) -> Site {
+    Site(line - 1)
 }
 
 /// The address of a variable of 64 bits.
@@ -54,7 +58,7 @@ fn when(condition: Expr, then: Vec<Stmt>) -> Stmt {
 }
 
 fn call(function: u32, at: u32) -> Stmt {
-    Stmt::Call { function: FunctionId(function), arguments: Vec::new(), results: Vec::new(), span: line(at) }
+    Stmt::Call { callee: function, arguments: Vec::new(), results: Vec::new(), site: site(at) }
 }
 
 fn count(index: u32, to: Expr, body: Vec<Stmt>) -> Stmt {
@@ -65,22 +69,14 @@ fn count(index: u32, to: Expr, body: Vec<Stmt>) -> Stmt {
         to,
         step: 1,
         body,
-        span: line(index + 1),
+        site: site(index + 1),
     }
 }
 
+/// Its sites are lines, and its callees have their numbers in the module.
 fn function(body: Vec<Stmt>) -> Function {
-    Function {
-        name: "f".into(),
-        span: line(99),
-        keep: false,
-        params: Vec::new(),
-        results: Vec::new(),
-        locals: vec![Ty::Int; 16],
-        labels: 16,
-        frame_size: 0,
-        body,
-    }
+    let (spans, callees) = ((1..100).map(line).collect(), (0..64).map(FunctionId).collect());
+    Function { locals: vec![Ty::Int; 16], labels: 16, body, spans, callees, ..Function::new("f".into(), line(99)) }
 }
 
 /// The first `entries` functions are entries.

@@ -72,8 +72,7 @@ fn switches_of_every_shape_find_their_arm() {
 fn a_callee_starts_afresh_in_each_round() {
     let add = Stmt::Set(Local(1), binary(BinaryOp::Add, local(1), local(0)));
     let callee = Function { params: vec![Local(0)], results: vec![Local(1)], ..function(vec![add]) };
-    let call =
-        Stmt::Call { function: FunctionId(1), arguments: vec![local(0)], results: vec![Local(1)], span: line(1) };
+    let call = Stmt::Call { callee: 1, arguments: vec![local(0)], results: vec![Local(1)], site: site(1) };
     let sum = write(1, binary(BinaryOp::Add, read(1), local(1)));
     for (rounds, expected) in [(0, [0, 1]), (4, [10, 5]), (1000, [500_500, 1001])] {
         for to in [Expr::Int(rounds), read(0)] {

@@ -239,9 +239,9 @@ impl Cells<'_> {
             let poll = body.pop_if(|stmt| matches!(stmt, Stmt::Poll { .. }));
             let lost = || held.iter().filter(|cell| !end.contains(cell)).map(|cell| self.reload(*cell));
             body.extend(lost());
-            if let Some(Stmt::Poll { mut reload, span }) = poll {
+            if let Some(Stmt::Poll { mut reload, site }) = poll {
                 reload.extend(lost());
-                body.push(Stmt::Poll { reload, span });
+                body.push(Stmt::Poll { reload, site });
             }
         }
         self.held = outer;

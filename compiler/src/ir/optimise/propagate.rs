@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::facts::{Facts, Version};
-use crate::ir::unit::{Signature, Site, Stmt, Unit};
+use crate::ir::unit::{Signature, Stmt, Unit};
 use crate::ir::visit::contains;
 use crate::ir::{Arm, Cell, Expr, Label, Local, Range, Ty, polls};
 
@@ -70,8 +70,8 @@ impl Propagation<'_> {
 
     fn stmt(&mut self, mut stmt: Stmt, mut facts: Facts, out: &mut Vec<Stmt>) -> State {
         fold_operands(&mut stmt, &facts);
-        let call = |callee: crate::ir::FunctionId| self.callees[callee.0 as usize].work;
-        self.work += polls::own_work(&stmt, &call, |length| facts.range(length).high.max(0) as u64);
+        let call = |callee: u32| self.callees[callee as usize].work;
+        self.work += polls::own_work(&stmt, call, |length| facts.range(length).high.max(0) as u64);
         let state = match stmt {
             Stmt::If { condition: Expr::Int(outcome), then, otherwise } => {
                 return self.splice(if outcome != 0 { then } else { otherwise }, Some(facts), out);
@@ -82,7 +82,7 @@ impl Propagation<'_> {
                 self.join(then, otherwise)
             }
             Stmt::Switch { value: Expr::Int(value), arms, otherwise } => {
-                let matches = |(ranges, _): &Arm<Site>| ranges.iter().any(|(low, high)| (low..=high).contains(&&value));
+                let matches = |(ranges, _): &Arm| ranges.iter().any(|(low, high)| (low..=high).contains(&&value));
                 let body = arms.into_iter().find(matches).map_or(otherwise, |(_, body)| body);
                 return self.splice(body, Some(facts), out);
             }
