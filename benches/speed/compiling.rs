@@ -4,10 +4,11 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Instant;
 
-use takt_compiler::{CodeCache, Dialect, Goal, Library, Options, Role, Sources};
+use takt_compiler::Goal;
 use takt_runtime::Project;
 
 use crate::scanning::STANDARD;
+use crate::support::{Folder, PATIENT, eventually};
 use crate::{Outcome, figure, medians, output, scratch, simulate, source};
 
 /// Makes this program compile a file and print its own peak memory.
@@ -39,9 +40,9 @@ pub fn report() -> Outcome<()> {
         })
     };
     let first_scan = |size: usize| milliseconds(|| simulate(&files[size], 1, "checksum"));
-    let [gcc, small, medium, huge] =
-        medians(|| Ok([milliseconds(twins)?, first_scan(0)?, first_scan(1)?, first_scan(2)?]))?;
-    let [cold, edited] = recompilation(&files[1])?;
+    let [gcc, small, medium, edited, huge] = medians(|| {
+        Ok([milliseconds(twins)?, first_scan(0)?, first_scan(1)?, online_change(&files[1])?, first_scan(2)?])
+    })?;
     let peak = figure(&output(Command::new(std::env::current_exe()?).arg(MEMORY_MODE).arg(&files[1]))?, "VmHWM")?;
     println!("{:<36}{:>12}{:>8}", "compiling", "ms", "ratio");
     println!("{:<36}{gcc:>12.0}", "gcc -O2 -c, six twins");
@@ -53,8 +54,7 @@ pub fn report() -> Outcome<()> {
         medium / small
     );
     println!("{:<36}{huge:>12.0}{:>8.1} of 1000", "large.py 10000 to first scan", huge / medium);
-    println!("{:<36}{cold:>12.0}", "large.py 1000, compiler alone");
-    println!("{:<36}{edited:>12.0}{:>8.2} of that", "the same after editing one block", edited / cold);
+    println!("{:<36}{edited:>12.0}{:>8.2} of 1000", "large.py 1000, one edit deployed", edited / medium);
     println!("{:<36}{:>12.0} MiB", "large.py 1000, peak memory", peak / 1024.0);
     Ok(())
 }
@@ -65,26 +65,17 @@ pub fn print_peak_memory(file: &Path) -> Outcome<()> {
     Ok(())
 }
 
-/// The times with an empty cache, and again after one block has got a new variable and a new statement.
-fn recompilation(file: &Path) -> Outcome<[f64; 2]> {
+/// How long `takt deploy` takes to change a running PLC, after one block has got a new variable and a new statement.
+fn online_change(file: &Path) -> Outcome<f64> {
     let text = std::fs::read_to_string(file)?;
-    let block = text.find("FUNCTION_BLOCK Station500\n").ok_or("there is no Station500")?;
-    let (before, after) = text.split_at(block);
-    let edited = before.to_owned()
-        + &after.replacen("  dwell(", "  VAR calls : DINT; END_VAR\n  calls := calls + 1;\n  dwell(", 1);
-    let all = Project::load(&[file], None)?.compile(Goal::Diagnostics).sources;
-    let compile = |text: &str, options: &Options| {
-        let mut sources = Sources::default();
-        sources.add_text("large.st", text, Dialect::St, Role::Program);
-        for (_, file) in all.iter().filter(|(_, file)| file.role == Role::Library) {
-            sources.add_text(&file.name, &file.text, file.dialect, file.role);
-        }
-        let compilation = takt_compiler::compile(sources, &Library::default(), options);
-        compilation.program.ok_or_else(|| format!("{:?}", compilation.diagnostics).into())
-    };
-    medians(|| {
-        let mut options = Options::default();
-        options.cache = Some(CodeCache::default());
-        Ok([milliseconds(|| compile(&text, &options))?, milliseconds(|| compile(&edited, &options))?])
-    })
+    let (before, after) = text.split_at(text.find("FUNCTION_BLOCK Station500\n").ok_or("there is no Station500")?);
+    let added = "  VAR calls : DINT; END_VAR\n  calls := calls + 1;\n  dwell(";
+    let edited = before.to_owned() + &after.replacen("  dwell(", added, 1);
+    let folder = Folder::new(&[("old/large.st", &text), ("new/large.st", &edited)]);
+    ["old/takt.toml", "new/takt.toml"].into_iter().for_each(|path| folder.write(path, PATIENT));
+    let plc = folder.run("old");
+    eventually("the PLC scans", || plc.numbers(["Main.n"])[0] > 20);
+    let time = milliseconds(|| Ok(plc.takt("deploy new").success()))?;
+    eventually("the new statement runs", || plc.numbers(["Main.s500.calls"]) != [0]);
+    Ok(time)
 }

@@ -1,5 +1,9 @@
 //! Scan time beside hand-written C, and compile time. `cargo bench -- WORD` runs the parts whose names have that word.
 
+#[path = "../../tests/cli/support/mod.rs"]
+#[expect(dead_code, reason = "the tests use the rest")]
+mod support;
+
 mod compiling;
 mod scanning;
 

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
-use takt_compiler::{Analysis, Diagnostic, FileId, Role, Span};
+use takt_compiler::{Analysis, CodeCache, Diagnostic, FileId, Role, Span};
 use takt_runtime::{Error, Project, digest, read_files};
 
 use super::places::{self, Lines};
@@ -15,6 +15,8 @@ pub struct Workspace {
     open: BTreeMap<PathBuf, String>,
     /// By the project's folder, or by the file if it stands alone.
     analyses: BTreeMap<PathBuf, Analysed>,
+    /// By the same paths: what spares checking the unchanged blocks.
+    caches: BTreeMap<PathBuf, CodeCache>,
     /// The editor has not been told about the present texts.
     stale: bool,
     /// What the editor shows for each file.
@@ -35,6 +37,7 @@ impl Workspace {
             folders,
             open: BTreeMap::new(),
             analyses: BTreeMap::new(),
+            caches: BTreeMap::new(),
             stale: false,
             published: BTreeMap::new(),
         }
@@ -82,7 +85,8 @@ impl Workspace {
                 files.retain(|name, _| !name.eq_ignore_ascii_case("takt.toml"));
                 Project::from_files(&files)
             });
-            Analysed { folder, analysis: project.ok().map(|project| project.analyse()), error }
+            let cache = self.caches.entry(root.clone()).or_default();
+            Analysed { folder, analysis: project.ok().map(|project| project.with_cache(cache).analyse()), error }
         })
     }
 
@@ -97,6 +101,7 @@ impl Workspace {
         for (path, diagnostic) in self.analyses.values().flat_map(Analysed::diagnostics) {
             current.entry(path).or_default().push(diagnostic);
         }
+        self.caches.retain(|root, _| self.analyses.contains_key(root));
         let before = std::mem::replace(&mut self.published, current);
         let paths: BTreeSet<&PathBuf> = before
             .keys()

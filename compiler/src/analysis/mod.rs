@@ -6,13 +6,13 @@ mod question;
 #[cfg(test)]
 mod tests;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::declarations::Declaration;
 use crate::check::{self, Index, Parsed};
-use crate::compile::{in_order, on_compiler_threads, parse, with_library};
+use crate::compile::{Compilation, Goal, compile, drop_later, on_compiler_threads, parse};
 use crate::name::{Key, spelt};
 use crate::{Diagnostic, FileId, Library, Options, RecordKind, Section, Sources, Span, Symbols, Type, TypeId};
 
@@ -79,56 +79,65 @@ pub struct VariableUse {
 
 /// Offsets count bytes in a file's decoded text.
 pub struct Analysis {
-    parsed: Parsed,
+    sources: Arc<Sources>,
     library: Library,
     options: Options,
     diagnostics: Vec<Diagnostic>,
+    /// They take a check of the whole project, and most analyses are replaced before anybody asks.
+    details: OnceLock<Details>,
+}
+
+struct Details {
+    parsed: Parsed,
     symbols: Symbols,
     index: Index,
     /// By the span of the name.
     declarations: FxHashMap<Span, Declaration>,
 }
 
-/// Checks sources that may be broken, and makes no machine code.
+/// Checks sources that may be broken, and makes no machine code. With a cache, the messages come without a look at the
+/// blocks that an edit cannot have changed.
 pub fn analyse(sources: Sources, library: &Library, options: &Options) -> Analysis {
-    on_compiler_threads(|| {
-        let (parsed, mut diagnostics) = parse(&with_library(sources, &library.files), &[]);
-        let ((symbols, index, problems), declarations) =
-            rayon::join(|| check::check_with_index(&parsed, library, options), || declarations::of(&parsed));
-        diagnostics.extend(problems);
-        Analysis {
-            parsed,
-            library: library.clone(),
-            options: options.clone(),
-            diagnostics: in_order(diagnostics),
-            symbols,
-            index,
-            declarations,
-        }
-    })
+    let options = Options { goal: Goal::Diagnostics, ..options.clone() };
+    let Compilation { sources, diagnostics, .. } = compile(sources, library, &options);
+    Analysis { sources, library: library.clone(), options, diagnostics, details: OnceLock::new() }
 }
 
 impl Drop for Analysis {
-    /// Freeing a syntax tree recurses as deep as the tree is.
     fn drop(&mut self) {
-        let files = std::mem::take(&mut self.parsed.files);
-        on_compiler_threads(|| drop(files));
+        self.details.take().into_iter().for_each(drop_later);
     }
 }
 
 impl Analysis {
     /// The sources that were given, then the library's.
     pub fn sources(&self) -> &Arc<Sources> {
-        &self.parsed.sources
+        &self.sources
     }
 
     pub fn diagnostics(&self) -> &[Diagnostic] {
         &self.diagnostics
     }
 
+    fn details(&self) -> &Details {
+        self.details.get_or_init(|| {
+            on_compiler_threads(|| {
+                let (parsed, _) = parse(&self.sources, &[]);
+                let (symbols, index) = check::check_with_index(&parsed, &self.library, &self.options);
+                Details { declarations: declarations::of(&parsed), parsed, symbols, index }
+            })
+        })
+    }
+
     /// The name at a position, and the name in its declaration.
     fn name_at(&self, file: FileId, offset: u32) -> Option<(Span, Span)> {
-        let names = self.index.mentions.iter().copied().chain(self.declarations.keys().map(|span| (*span, *span)));
+        let names = self
+            .details()
+            .index
+            .mentions
+            .iter()
+            .copied()
+            .chain(self.details().declarations.keys().map(|span| (*span, *span)));
         let found = names.filter(|(span, _)| {
             span.file == file && span.start < span.end && (span.start..=span.end).contains(&offset)
         });
@@ -137,7 +146,7 @@ impl Analysis {
 
     pub fn hover(&self, file: FileId, offset: u32) -> Option<Hover> {
         let (span, declared) = self.name_at(file, offset)?;
-        let declaration = self.declarations.get(&declared)?;
+        let declaration = self.details().declarations.get(&declared)?;
         Some(Hover { span, signature: declaration.signature(), doc: declaration.doc.clone() })
     }
 
@@ -148,7 +157,12 @@ impl Analysis {
     /// The declaration, and each use in the user's sources, in order.
     pub fn references(&self, file: FileId, offset: u32) -> Vec<Span> {
         let Some(wanted) = self.definition(file, offset) else { return Vec::new() };
-        let uses = self.index.mentions.iter().filter(|(used, declared)| *declared == wanted && used.start < used.end);
+        let uses = self
+            .details()
+            .index
+            .mentions
+            .iter()
+            .filter(|(used, declared)| *declared == wanted && used.start < used.end);
         let mut spans: Vec<Span> = uses.map(|(used, _)| *used).chain([wanted]).collect();
         spans.sort();
         spans.dedup();
@@ -157,16 +171,17 @@ impl Analysis {
 
     /// All that can stand where the name at `offset` does, the nearest first. The editor filters by what is typed.
     pub fn completions(&self, file: FileId, offset: u32) -> Vec<Completion> {
+        let parsed = &self.details().parsed;
         let candidates = on_compiler_threads(|| {
             let question = question::at(self.sources().file(file), offset)?;
-            Some(check::complete(&self.parsed, &self.library, &self.options, file, offset, &question))
+            Some(check::complete(parsed, &self.library, &self.options, file, offset, &question))
         });
         let mut seen = FxHashSet::default();
         let candidates = candidates.into_iter().flatten().filter(|candidate| !candidate.label.starts_with("__"));
         let candidates = candidates
             .filter(|candidate| seen.insert((Key::new(&candidate.label), candidate.kind == Some(Kind::Parameter))));
         let complete = |candidate: check::Candidate| {
-            let declaration = candidate.declared.and_then(|span| self.declarations.get(&span));
+            let declaration = candidate.declared.and_then(|span| self.details().declarations.get(&span));
             let kind = candidate.kind.or(declaration.map(|declaration| declaration.kind)).unwrap_or(Kind::Variable);
             let (detail, doc) = declaration
                 .map_or_else(Default::default, |declaration| (declaration.detail.clone(), declaration.doc.clone()));
@@ -177,7 +192,7 @@ impl Analysis {
 
     /// In the order of the file.
     pub fn outline(&self, file: FileId) -> Vec<Outline> {
-        let blocks = self.declarations.iter().filter(|(name_span, _)| name_span.file == file);
+        let blocks = self.details().declarations.iter().filter(|(name_span, _)| name_span.file == file);
         let mut outline: Vec<Outline> = blocks
             .filter_map(|(name_span, block)| {
                 Some(Outline {
@@ -194,13 +209,14 @@ impl Analysis {
 
     /// The numbers and strings with a fixed place that a file declares or uses, in order.
     pub fn variables(&self, file: FileId) -> Vec<VariableUse> {
-        let types = self.symbols.types();
+        let types = self.details().symbols.types();
         let is_plain = |ty: TypeId| types.scalar(ty).is_some() || matches!(types.get(ty), Type::String { .. });
         let mut found: Vec<VariableUse> =
-            self.index.variables.iter().filter(|variable| variable.span.file == file).cloned().collect();
-        let roots = self.symbols.roots().iter().filter(|root| root.span.file == file && is_plain(root.variable.ty));
+            self.details().index.variables.iter().filter(|variable| variable.span.file == file).cloned().collect();
+        let roots =
+            self.details().symbols.roots().iter().filter(|root| root.span.file == file && is_plain(root.variable.ty));
         found.extend(roots.map(|root| VariableUse { span: root.span, path: spelt(&root.name), block: None }));
-        for root in self.symbols.roots().iter().filter(|root| root.span.file == file) {
+        for root in self.details().symbols.roots().iter().filter(|root| root.span.file == file) {
             // The members of a named type are declared once for many variables.
             let fields = types
                 .record(root.variable.ty)
@@ -230,6 +246,6 @@ impl Analysis {
 
     /// The paths of the first thousand instances of a block, or of blocks that extend it.
     pub fn instances(&self, block: &str) -> Vec<String> {
-        instances::of(block, &self.symbols)
+        instances::of(block, &self.details().symbols)
     }
 }

@@ -95,14 +95,10 @@ pub(crate) fn check(
 }
 
 /// Checks, and notes what each name means.
-pub(crate) fn check_with_index(
-    parsed: &Parsed,
-    library: &Library,
-    options: &Options,
-) -> (Symbols, Index, Vec<Diagnostic>) {
+pub(crate) fn check_with_index(parsed: &Parsed, library: &Library, options: &Options) -> (Symbols, Index) {
     let mut checker = Checker { index: Some(Index::default()), ..Checker::new(parsed, library, options) };
-    checker.run(options.goal == Goal::WholeLibrary);
-    (checker.model.symbols, checker.index.unwrap_or_default(), checker.diagnostics)
+    checker.run(false);
+    (checker.model.symbols, checker.index.unwrap_or_default())
 }
 
 impl<'a> Checker<'a> {

@@ -33,8 +33,7 @@ pub(super) struct Loaded {
 impl Build {
     pub fn new(files: Files, cache: &CodeCache) -> Result<Build, Refusal> {
         let refuse = |error: crate::Error| Refusal::Problems(vec![error.into()]);
-        let mut project = Project::from_files(&files).map_err(refuse)?;
-        project.cache = Some(cache.clone());
+        let mut project = Project::from_files(&files).map_err(refuse)?.with_cache(cache);
         let config = project.config().clone();
         if config.has_real_io() {
             project.drop_plant_models();

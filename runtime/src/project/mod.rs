@@ -27,8 +27,7 @@ pub struct Project {
     config: Option<Config>,
     default_config: Config,
     dialect: Option<Dialect>,
-    /// Machine code of an earlier compilation, for the blocks that have not changed.
-    pub(crate) cache: Option<CodeCache>,
+    cache: Option<CodeCache>,
 }
 
 fn role(path: &str) -> Role {
@@ -80,6 +79,11 @@ impl Project {
             }
         }
         Ok(())
+    }
+
+    /// With the same cache as an earlier state of the project, only what has changed is checked and compiled again.
+    pub fn with_cache(self, cache: &CodeCache) -> Project {
+        Project { cache: Some(cache.clone()), ..self }
     }
 
     pub fn config(&self) -> &Config {

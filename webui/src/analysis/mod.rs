@@ -12,7 +12,7 @@ use axum::Json;
 use draft::Draft;
 use schemars::JsonSchema;
 use serde::Deserialize;
-use takt_compiler::Analysis;
+use takt_compiler::{Analysis, CodeCache};
 use takt_runtime::{Error, Files, Project};
 
 use crate::error::{ApiError, Result};
@@ -22,24 +22,24 @@ use crate::route::Call;
 /// One for an editor with unsaved edits, and one for all others.
 const KEPT: usize = 2;
 
-/// The latest analyses, the last used first, with the files that they are of.
 #[derive(Default)]
-pub(crate) struct Cache(Mutex<VecDeque<(Files, Arc<Analysis>)>>);
+pub(crate) struct Cache {
+    /// The latest analyses, the last used first, with the files that they are of.
+    latest: Mutex<VecDeque<(Files, Arc<Analysis>)>>,
+    blocks: CodeCache,
+}
 
 impl Cache {
     /// The lock is held throughout, so that there is one analysis at a time and none is made twice.
     fn analysis(&self, files: Files) -> std::result::Result<Arc<Analysis>, Error> {
-        let mut kept = lock(&self.0);
+        let mut kept = lock(&self.latest);
         let known = kept.iter().position(|(other, _)| *other == files).and_then(|index| kept.remove(index));
         let analysis = match known {
             Some((_, analysis)) => analysis,
-            None => Arc::new(Project::from_files(&files)?.analyse()),
+            None => Arc::new(Project::from_files(&files)?.with_cache(&self.blocks).analyse()),
         };
         kept.push_front((files, analysis.clone()));
-        if let Some(oldest) = kept.remove(KEPT) {
-            // Freeing a large one would delay the answer.
-            tokio::task::spawn_blocking(move || drop(oldest));
-        }
+        kept.truncate(KEPT);
         Ok(analysis)
     }
 }
