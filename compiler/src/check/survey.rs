@@ -1,6 +1,7 @@
 //! Notes what each body depends on, and skips the bodies that an earlier compilation vouches for.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smol_str::SmolStr;
 
 use super::Checker;
 use super::lints::{Usage, UsageMark};
@@ -11,11 +12,11 @@ use crate::typed::{Expr, FlagUse, Model, PouId};
 use crate::{Dialect, Elementary, Span, Trigger, TypeId};
 
 /// Names a body from one compilation to the next.
-pub(crate) type BodyKey = (String, Span);
+pub(crate) type BodyKey = (SmolStr, Span);
 
 impl Model {
     pub fn body_key(&self, pou: PouId) -> BodyKey {
-        (self.pous[pou.0].name.clone(), self.pous[pou.0].span)
+        (self.pous[pou.0].name.as_str().into(), self.pous[pou.0].span)
     }
 }
 

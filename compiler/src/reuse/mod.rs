@@ -12,6 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::parts::Parts;
 use crate::check::{BodyKey, Effects, Parsed, Survey};
+use crate::compile::drop_later;
 use crate::ir;
 use crate::lower::{Ingredients, Kept, Origin};
 use crate::typed::{Model, PouId};
@@ -52,6 +53,8 @@ pub(crate) struct Reuse {
     /// The constants lie after the variables, and move when those grow.
     constants_moved: bool,
     corrected: bool,
+    /// The history has given its functions away.
+    is_spent: bool,
     /// The statements that the parser was told to pass over.
     omitted: Vec<Span>,
 }
@@ -66,7 +69,7 @@ impl Reuse {
             stale
         });
         let (parts, omitted) = Default::default();
-        Reuse { setting, parts, history, stale, constants_moved: false, corrected: false, omitted }
+        Reuse { setting, parts, history, stale, constants_moved: false, corrected: false, is_spent: false, omitted }
     }
 
     /// The statements that need no parsing, since their bodies will be skipped.
@@ -145,9 +148,10 @@ impl Reuse {
     /// Hands over the functions of the bodies that were skipped, as far as there are any. Afterwards none is on offer.
     pub fn take_functions(&mut self, survey: &Survey) -> FxHashMap<PouId, Option<Kept>> {
         let mut functions: FxHashMap<_, _> = survey.skipped.iter().map(|pou| (*pou, None)).collect();
-        let earlier = self.history.as_mut().map(|history| std::mem::take(&mut history.bodies)).unwrap_or_default();
+        let bodies = self.history.iter_mut().flat_map(|history| &mut history.bodies);
+        let earlier: Vec<_> = bodies.map(|(key, (_, function))| (key.clone(), function.take())).collect();
         let present = |key: &BodyKey| survey.pous.get(&self.moved_key(key)?).copied();
-        for (key, (_, function)) in earlier {
+        for (key, function) in earlier {
             if let Some(slot) = present(&key).and_then(|pou| functions.get_mut(&pou)) {
                 *slot = function.and_then(|Function { mut ir, ingredients }| {
                     for span in ir.spans.iter_mut().chain([&mut ir.span]) {
@@ -157,6 +161,7 @@ impl Reuse {
                 });
             }
         }
+        (self.stale, self.is_spent) = (None, true);
         functions
     }
 
@@ -167,7 +172,8 @@ impl Reuse {
         mut survey: Survey,
         functions: Option<Vec<(ir::Function, Origin)>>,
     ) -> Option<History> {
-        let Some(functions) = functions else { return self.history };
+        let Some(functions) = functions else { return self.history.filter(|_| !self.is_spent) };
+        drop_later(self.history);
         let mut bodies: FxHashMap<_, _> =
             survey.bodies.drain(..).map(|(pou, effects)| (pou, (effects, None))).collect();
         for (ir, (pou, ingredients)) in functions {

@@ -85,6 +85,9 @@ impl Names<'_> {
 
     pub fn find_path(&self, scope: ScopeId, path: &[Name], wanted: Wanted) -> Vec<DeclId> {
         let Some((last, outer)) = path.split_last() else { return Vec::new() };
+        if outer.is_empty() {
+            return self.find(scope, &last.text, wanted);
+        }
         let prefix = outer.iter().try_fold("", |prefix, name| self.namespace(scope, &format!("{prefix}{}", name.text)));
         prefix.map_or_else(Vec::new, |prefix| self.find(scope, &format!("{prefix}{}", last.text), wanted))
     }
