@@ -96,7 +96,7 @@ fn live_values_have_paths_that_the_symbol_table_resolves() {
     ];
     assert_eq!(paths, expected);
     assert_eq!(analysis.instances("pump"), ["Main.pumps[0]", "Main.pumps[1]"]);
-    assert!(analysis.symbols.resolve("Main.i.3").is_ok());
+    assert!(analysis.details().symbols.resolve("Main.i.3").is_ok());
 }
 
 #[test]
@@ -105,5 +105,5 @@ fn the_members_of_a_data_block_have_live_values() {
         at_cursor("DATA_BLOCK \"My data\" STRUCT count : INT; END_STRUCT BEGIN END_DATA_BLOCK", Dialect::Scl);
     let paths: Vec<String> = analysis.variables(file).into_iter().map(|found| found.path).collect();
     assert_eq!(paths, ["\"My data\".count"]);
-    assert!(analysis.symbols.resolve(&paths[0]).is_ok());
+    assert!(analysis.details().symbols.resolve(&paths[0]).is_ok());
 }

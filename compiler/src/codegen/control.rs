@@ -126,7 +126,7 @@ impl Translator<'_, '_> {
                 self.decide_by_lowest_bit(right, [yes, no], depth - 1);
             }
             _ => {
-                let condition = self.expr(condition);
+                let condition = self.condition(condition);
                 self.builder.ins().brif(condition, yes, &[], no, &[]);
             }
         }

@@ -14,6 +14,16 @@ fn int_type(bytes: i64) -> Type {
     Type::int_with_byte_size(bytes as u16).unwrap_or(I64)
 }
 
+/// For some bits of a number: the number, the position of the lowest bit, and their mask once they are moved down.
+fn bit_field(expr: &Expr) -> Option<(&Expr, i64, i64)> {
+    let Expr::Binary(BinaryOp::And, shifted, mask) = expr else { return None };
+    let Expr::Binary(BinaryOp::ShrUnsigned, whole, position) = &**shifted else { return None };
+    match (&**position, &**mask) {
+        (&Expr::Int(position @ 1..31), &Expr::Int(mask @ 0..=0xFFFF_FFFF)) => Some((whole, position, mask)),
+        _ => None,
+    }
+}
+
 impl Translator<'_, '_> {
     fn type_of(&self, value: Value) -> Type {
         self.builder.func.dfg.value_type(value)
@@ -39,6 +49,12 @@ impl Translator<'_, '_> {
                 let operand = self.expr(operand);
                 self.unary(*op, operand)
             }
+            // Unlike a shift, a rotation can leave its operand in its register.
+            _ if let Some((whole, position, mask)) = bit_field(expr) => {
+                let whole = self.expr(whole);
+                let rotated = self.builder.ins().rotr_imm_u(whole, position);
+                self.builder.ins().band_imm_u(rotated, mask)
+            }
             Expr::Binary(op, left, right) => self.binary(*op, left, right),
             Expr::Compare(op, left, right) => {
                 let (left, right) = (self.expr(left), self.expr(right));
@@ -46,11 +62,18 @@ impl Translator<'_, '_> {
                 self.builder.ins().uextend(I64, truth)
             }
             Expr::Select(condition, then, otherwise) => {
-                let [condition, then, otherwise] = [condition, then, otherwise].map(|expr| self.expr(expr));
+                let (condition, then, otherwise) = (self.condition(condition), self.expr(then), self.expr(otherwise));
                 self.builder.ins().select(condition, then, otherwise)
             }
             Expr::Within(_, value) => self.expr(value),
         }
+    }
+
+    /// A value that is 0 just when `truth` is.
+    pub fn condition(&mut self, truth: &Expr) -> Value {
+        let Some((whole, position, 1)) = bit_field(truth) else { return self.expr(truth) };
+        let whole = self.expr(whole);
+        self.builder.ins().band_imm_u(whole, 1 << position)
     }
 
     /// A function without a frame may still name its place, for something that has no bytes.
@@ -146,7 +169,7 @@ impl Translator<'_, '_> {
         // A constant or a comparison is best stored narrow. Cranelift would work out other values a second time so.
         let dfg = &self.builder.func.dfg;
         let opcode = dfg.value_def(value).inst().map(|inst| dfg.insts[inst].opcode());
-        if matches!(opcode, Some(Opcode::Iconst | Opcode::Uextend)) && bits != I64 {
+        if matches!(opcode, Some(Opcode::Iconst | Opcode::Uextend | Opcode::Sextend)) && bits != I64 {
             value = self.builder.ins().ireduce(bits, value);
         }
         match (self.type_of(value), bits) {
@@ -157,7 +180,7 @@ impl Translator<'_, '_> {
         };
     }
 
-    fn extend(&mut self, kind: IntKind, value: Value) -> Value {
+    pub fn extend(&mut self, kind: IntKind, value: Value) -> Value {
         match kind {
             IntKind { bits: 64, .. } => value,
             IntKind { signed: true, .. } => self.builder.ins().sextend(I64, value),
@@ -235,37 +258,6 @@ impl Translator<'_, '_> {
                 self.divide(op, (a, dividends), (b, divisors))
             }
         }
-    }
-
-    fn divide(&mut self, op: BinaryOp, (a, dividends): (Value, Range), (b, divisors): (Value, Range)) -> Value {
-        let signed = matches!(op, BinaryOp::Div | BinaryOp::Rem);
-        // The processor traps on the smallest value divided by -1.
-        let overflows =
-            |smallest| op == BinaryOp::Div && dividends.low <= smallest && Range::exactly(-1).is_in(divisors);
-        if overflows(i64::MIN) {
-            let negates = self.builder.ins().icmp_imm_s(IntCC::Equal, b, -1);
-            let (one, negated) = (self.int(1), self.builder.ins().ineg(a));
-            let divisor = self.builder.ins().select(negates, one, b);
-            let quotient = self.builder.ins().sdiv(a, divisor);
-            return self.builder.ins().select(negates, negated, quotient);
-        }
-        // Cranelift multiplies for a constant divisor. Otherwise 32 bits are much faster on many processors.
-        let mut kind = IntKind { bits: 32, signed };
-        if divisors.constant().is_some()
-            || !dividends.hull(divisors).is_in(Range::of(kind))
-            || overflows(i32::MIN.into())
-        {
-            kind.bits = 64;
-        }
-        let [a, b] = [a, b].map(|value| if kind.bits == 32 { self.builder.ins().ireduce(I32, value) } else { value });
-        let ins = self.builder.ins();
-        let result = match op {
-            BinaryOp::Div => ins.sdiv(a, b),
-            BinaryOp::Rem => ins.srem(a, b),
-            BinaryOp::DivUnsigned => ins.udiv(a, b),
-            _ => ins.urem(a, b),
-        };
-        self.extend(kind, result)
     }
 
     fn compare(&mut self, op: Comparison, left: Value, right: Value) -> Value {

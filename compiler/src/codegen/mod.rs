@@ -2,6 +2,7 @@
 
 mod bytes;
 mod control;
+mod division;
 mod exits;
 mod expression;
 mod function;

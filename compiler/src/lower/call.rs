@@ -5,7 +5,7 @@ use super::function::{Bound, Builder, ir_type};
 use super::location::{Location, Memory, Storage};
 use super::reference::StandIn;
 use crate::ir::{Expr, Local, Stmt, Ty};
-use crate::typed::{self, Argument, Call, PouId};
+use crate::typed::{self, Argument, Call, Place, PlaceKind, PouId};
 use crate::{Cause, Layout, Span, Type};
 
 /// What is passed besides the instance and ENO.
@@ -14,6 +14,9 @@ struct Passed {
     arguments: Vec<Expr>,
     results: Vec<Local>,
 }
+
+/// Code that a call can reach, and the numbers of the classes that lead to it.
+type Target = (PouId, Vec<(i64, i64)>);
 
 impl<'m> Builder<'_, 'm> {
     pub fn call(&mut self, call: &Call) {
@@ -24,7 +27,8 @@ impl<'m> Builder<'_, 'm> {
                 self.call_external(call, function, eno);
             }
         } else {
-            let instance = call.instance.as_ref().map(|place| (self.memory(place), place.ty));
+            let targets = self.targets(call);
+            let instance = call.instance.as_ref().map(|place| (self.instance(place, targets.as_deref()), place.ty));
             let (mut passed, mut stand_ins, mut in_outs) = (Passed::default(), Vec::new(), Vec::new());
             for (parameter, argument) in callee.parameters.iter().zip(&call.arguments) {
                 self.pass(&callee.locals[parameter.0], argument, &mut passed, &mut stand_ins, span);
@@ -44,7 +48,10 @@ impl<'m> Builder<'_, 'm> {
             }
             self.with_stand_ins(stand_ins, span, |builder| {
                 builder.code.extend(in_outs);
-                builder.dispatch(call, instance.map(|(memory, _)| memory), &passed, eno);
+                match (instance.as_ref().map(|(memory, _)| memory), targets) {
+                    (Some(memory), Some(targets)) => builder.dispatch(targets, memory, &passed, eno, span),
+                    (memory, _) => builder.call_directly(call.callee, memory, &passed, eno, span),
+                }
             });
         }
         let passes_values = call.arguments.iter().all(|argument| !matches!(argument, Argument::Reference(_)));
@@ -103,11 +110,10 @@ impl<'m> Builder<'_, 'm> {
         location
     }
 
-    fn dispatch(&mut self, call: &Call, instance: Option<Memory>, passed: &Passed, eno: Local) {
-        let (Some(selector), Some(memory), Some(place)) = (&call.dispatch, &instance, &call.instance) else {
-            return self.call_directly(call.callee, instance.as_ref(), passed, eno, call.span);
-        };
-        let mut targets: Vec<(PouId, Vec<(i64, i64)>)> = Vec::new();
+    /// `None` if the call can only reach its callee.
+    fn targets(&mut self, call: &Call) -> Option<Vec<Target>> {
+        let (selector, place) = call.dispatch.as_ref().zip(call.instance.as_ref())?;
+        let mut targets: Vec<Target> = Vec::new();
         for class in self.unit.classes(place.ty) {
             let (Some(&pou), number) = (class.members.get(selector), i64::from(class.ty.0)) else { continue };
             match targets.iter_mut().find(|(known, _)| *known == pou) {
@@ -115,27 +121,39 @@ impl<'m> Builder<'_, 'm> {
                 None => targets.push((pou, vec![(number, number)])),
             }
         }
-        if matches!(targets[..], [(only, _)] if only == call.callee) {
-            return self.call_directly(call.callee, Some(memory), passed, eno, call.span);
+        (!matches!(targets[..], [(only, _)] if only == call.callee)).then_some(targets)
+    }
+
+    fn instance_size(&self, pou: PouId) -> Option<u64> {
+        self.unit.model.pous[pou.0].owner.map(|owner| self.types().size(owner, Layout::Native))
+    }
+
+    /// The class number lies in the arena, so an instance may be smaller than any of `targets` takes it to be.
+    fn instance(&mut self, place: &Place, targets: Option<&[Target]>) -> Memory {
+        match (&place.kind, targets) {
+            (_, None) => self.memory(place),
+            (PlaceKind::Deref(pointer), Some(targets)) => {
+                let (address, own) = (self.number(pointer), self.types().size(place.ty, place.layout).max(4));
+                let largest = targets.iter().filter_map(|(pou, _)| self.instance_size(*pou)).fold(own, u64::max);
+                self.follow(address, Some(largest), place.layout, place.span)
+            }
+            (_, Some(_)) => Memory { unchecked: true, ..self.memory(place) },
         }
-        // The class number lies in the arena, so the instance may be smaller than it claims.
-        let (value, claimed) = (self.class_of(memory, call.span), Memory { unchecked: true, ..memory.clone() });
-        let arms = targets
-            .into_iter()
-            .map(|(pou, numbers)| {
-                (numbers, self.block(|builder| builder.call_directly(pou, Some(&claimed), passed, eno, call.span)))
-            })
-            .collect();
-        let cause = Cause::Program("this names no instance that has the method".into());
-        let otherwise = self.block(|builder| builder.check(int(0), int(0), cause, call.span));
+    }
+
+    fn dispatch(&mut self, targets: Vec<Target>, instance: &Memory, passed: &Passed, eno: Local, span: Span) {
+        let value = self.class_of(instance, span);
+        let arms = targets.into_iter().map(|(pou, numbers)| {
+            (numbers, self.block(|builder| builder.call_directly(pou, Some(instance), passed, eno, span)))
+        });
+        let (arms, cause) = (arms.collect(), Cause::Program("this names no instance that has the method".into()));
+        let otherwise = self.block(|builder| builder.check(int(0), int(0), cause, span));
         self.emit(Stmt::Switch { value, arms, otherwise });
     }
 
     fn call_directly(&mut self, pou: PouId, instance: Option<&Memory>, passed: &Passed, eno: Local, span: Span) {
         let callee = &self.unit.model.pous[pou.0];
-        let this = instance
-            .zip(callee.owner)
-            .map(|(memory, owner)| self.checked(memory, size(self.types().size(owner, Layout::Native)), span));
+        let this = instance.zip(self.instance_size(pou)).map(|(memory, bytes)| self.checked(memory, size(bytes), span));
         let arguments = this.into_iter().chain(passed.arguments.iter().cloned()).collect();
         let results = passed.results.iter().copied().chain(callee.flags.reports.then_some(eno)).collect();
         let call = self.function.call(self.unit.function(pou), arguments, results, span);

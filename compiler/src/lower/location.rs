@@ -8,6 +8,9 @@ use crate::typed::{self, ExprKind, Place, PlaceKind, Within};
 use crate::types::Placement;
 use crate::{Cause, Elementary, Layout, Section, Span, Type, TypeId, Variable, arena, limits};
 
+/// Up to this size, what a pointer leads to is checked once as a whole. Larger types often stand for smaller data.
+const CHECKED_WHOLE: u64 = 4096;
+
 #[derive(Clone)]
 pub(super) struct Location {
     pub ty: TypeId,
@@ -107,7 +110,7 @@ impl Builder<'_, '_> {
             PlaceKind::Character(string, position) => self.character(string, position, ty, span),
             PlaceKind::Deref(pointer) => {
                 let address = self.number(pointer);
-                self.follow(address, layout, span)
+                self.follow(address, self.static_size(ty, layout), layout, span)
             }
             PlaceKind::Indexed { within, byte, bit } => self.indexed(within, [byte, bit], ty, span),
         };
@@ -139,15 +142,21 @@ impl Builder<'_, '_> {
         copy
     }
 
-    fn follow(&mut self, address: Expr, layout: Layout, span: Span) -> Memory {
-        let address = self.pin(address);
-        self.check(
-            compare(Comparison::GeUnsigned, address.clone(), int(arena::FIRST_VALID)),
-            address.clone(),
-            Cause::Pointer { address: 0 },
-            span,
-        );
-        Memory { unchecked: true, ..Memory::at(address, layout) }
+    /// `None` for a type whose variables differ in size.
+    fn static_size(&self, ty: TypeId, layout: Layout) -> Option<u64> {
+        (self.types().extent_words(ty) == 0).then(|| self.types().size(ty, layout))
+    }
+
+    /// What `address` points to, of which no more than `bytes` will be touched.
+    pub fn follow(&mut self, address: Expr, bytes: Option<u64>, layout: Layout, span: Span) -> Memory {
+        let (address, first) = (self.pin(address), u64::from(arena::FIRST_VALID));
+        let whole = bytes.filter(|bytes| *bytes <= CHECKED_WHOLE);
+        let ok = match whole {
+            Some(bytes) => up_to(sub(address.clone(), size(first)), sub(Expr::ArenaSize, size(first + bytes))),
+            None => compare(Comparison::GeUnsigned, address.clone(), size(first)),
+        };
+        self.check(ok, address.clone(), Cause::Pointer { address: 0 }, span);
+        Memory { unchecked: whole.is_none(), ..Memory::at(address, layout) }
     }
 
     /// The address, once it is sure that `bytes` from there lie in the arena. `bytes` is never negative.
@@ -195,7 +204,7 @@ impl Builder<'_, '_> {
         };
         Memory {
             extent: extent.into_iter().map(|word| self.pin(word)).collect(),
-            ..self.follow(word(0), bytes.layout, span)
+            ..self.follow(word(0), self.static_size(field.ty, bytes.layout), bytes.layout, span)
         }
     }
 

@@ -84,21 +84,24 @@ impl Builder<'_, '_> {
         let in_register = matches!(variable.storage, Storage::Register(_));
         let undisturbed =
             counted.disturbance == Disturbance::None || (counted.disturbance == Disturbance::Indirect && in_register);
-        match (by, Counter::of(&counted.variable)) {
-            (Expr::Int(step), Some(key))
-                if undisturbed && self.scalar(variable.ty).int_kind().bits <= 32 && i32::try_from(step).is_ok() =>
-            {
-                self.known_loop(counted, &variable, key, [from, to], step);
-            }
-            (by, _) => self.general_loop(counted, &variable, [from, to, by]),
+        let kind = self.scalar(variable.ty).int_kind();
+        let step = match by {
+            Expr::Int(step) if kind.bits <= 32 && i32::try_from(step).is_ok() => step,
+            by => return self.general_loop(counted, &variable, [from, to, by]),
+        };
+        // With its end among the variable's values, a loop is over before the variable wraps.
+        let (lowest, highest) = (kind.min() as i64 - i64::from(step > 0), kind.max() as i64 + i64::from(step < 0));
+        let to = self.pin(max(to, int(lowest)));
+        let to = self.pin(min(to, int(highest)));
+        match Counter::of(&counted.variable).filter(|_| undisturbed) {
+            Some(key) => self.known_loop(counted, &variable, key, [from, to], step),
+            None => self.rereading_loop(counted, &variable, [from, to], step),
         }
     }
 
     fn known_loop(&mut self, counted: &For, variable: &Location, key: Counter, [from, to]: [Expr; 2], step: i64) {
         let (kind, span) = (self.scalar(variable.ty).int_kind(), counted.span);
-        let (lowest, highest) = (kind.min() as i64 - i64::from(step > 0), kind.max() as i64 + i64::from(step < 0));
-        let to = self.pin(max(to, int(lowest)));
-        let (to, label, counter) = (self.pin(min(to, int(highest))), self.label(), self.local(Ty::Int));
+        let (label, counter) = (self.label(), self.local(Ty::Int));
         self.counters.push((key, counter));
         let body = self.block(|builder| {
             builder.store(variable, Expr::Local(counter), span);
@@ -108,6 +111,26 @@ impl Builder<'_, '_> {
         let site = self.function.site(span);
         self.emit(Stmt::For { label, counter, from, to, step, body, site });
         self.store(variable, wrap(kind, Expr::Local(counter)), span);
+    }
+
+    /// The body may change the variable, so each round goes on from what is there.
+    fn rereading_loop(&mut self, counted: &For, variable: &Location, [from, to]: [Expr; 2], step: i64) {
+        let (kind, span) = (self.scalar(variable.ty).int_kind(), counted.span);
+        let (next, label, exit) = (self.variable(from, Ty::Int), self.label(), self.label());
+        let body = self.block(|builder| {
+            let beyond = if step < 0 { Comparison::Lt } else { Comparison::Gt };
+            builder.leave_if(compare(beyond, Expr::Local(next), to), label);
+            builder.store(variable, wrap(kind, Expr::Local(next)), span);
+            builder.loop_body(&counted.body, exit);
+            let value = builder.load(variable, span);
+            builder.emit(Stmt::Set(next, add(value, int(step))));
+        });
+        let all = self.block(|builder| {
+            let site = builder.function.site(span);
+            builder.emit(Stmt::Loop { label, body, site });
+            builder.store(variable, wrap(kind, Expr::Local(next)), span);
+        });
+        self.emit(Stmt::Block(exit, all));
     }
 
     fn general_loop(&mut self, counted: &For, variable: &Location, [from, to, by]: [Expr; 3]) {

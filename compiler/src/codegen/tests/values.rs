@@ -39,6 +39,51 @@ fn division_is_the_same_for_constants_and_variables() {
 }
 
 #[test]
+fn division_of_32_bits_by_a_constant_is_exact_beside_each_multiple() {
+    let around_powers = (2..31).flat_map(|bits| [-1, 0, 1].map(|step| (1 << bits) + step));
+    for divisor in around_powers.chain([2, 6, 10, 641, 1000, 1_000_003, i64::from(i32::MAX)]) {
+        let signed = Expr::Unary(UnaryOp::Wrap(IntKind::signed(32)), read(0).into());
+        let natural = binary(BinaryOp::And, read(0), Expr::Int(i32::MAX.into()));
+        let results = [signed, natural].into_iter().flat_map(|dividend| {
+            [BinaryOp::Div, BinaryOp::Rem].map(|op| binary(op, dividend.clone(), Expr::Int(divisor)))
+        });
+        let mut machine =
+            machine(vec![function((1..).zip(results).map(|(index, value)| write(index, value)).collect())]);
+        let last = (1 << 31) / divisor * divisor;
+        for a in [0, divisor, -divisor, last, -last, 1 << 31].into_iter().flat_map(|a| [a - 1, a, a + 1]) {
+            put(&mut machine, 0, a);
+            run(&mut machine).unwrap();
+            let [signed, natural] = [i64::from(a as i32), a & i64::from(i32::MAX)];
+            let expected = [signed / divisor, signed % divisor, natural / divisor, natural % divisor];
+            assert_eq!([1, 2, 3, 4].map(|index| get(&machine, index)), expected, "{a} by {divisor}");
+        }
+    }
+}
+
+#[test]
+fn logic_takes_any_byte_but_0_as_true() {
+    let byte =
+        |index| Expr::Load(Access { cell: Cell::Int(IntKind::unsigned(8)), big_endian: false }, cell(index).into());
+    let [a, b] = [0, 1].map(|index| compare(Comparison::Ne, byte(index), Expr::Int(0)));
+    let not = |value: &Expr| binary(BinaryOp::Xor, value.clone(), Expr::Int(1));
+    let either = binary(BinaryOp::Or, a.clone(), not(&b));
+    let results = [
+        binary(BinaryOp::And, a.clone(), not(&b)),
+        binary(BinaryOp::And, not(&a), not(&b)),
+        binary(BinaryOp::And, not(&either), b.clone()),
+        binary(BinaryOp::Xor, not(&a), b),
+    ];
+    let mut machine = machine(vec![function((2..).zip(results).map(|(index, value)| write(index, value)).collect())]);
+    for (first, second) in [0, 1, 2, 255].into_iter().flat_map(|first| [0, 1, 128, 254].map(|second| (first, second))) {
+        put(&mut machine, 0, first);
+        put(&mut machine, 1, second);
+        run(&mut machine).unwrap();
+        let (a, b) = (first != 0, second != 0);
+        assert_eq!([2, 3, 4, 5].map(|index| get(&machine, index)), [a && !b, !a && !b, !a && b, a == b].map(i64::from));
+    }
+}
+
+#[test]
 fn big_endian_cells_overlay_native_ones() {
     let big = |cell| Access { cell, big_endian: true };
     let mut machine = machine(vec![function(vec![

@@ -11,23 +11,25 @@ mod loops;
 mod place;
 mod propagate;
 mod selects;
+mod truths;
 mod unroll;
 
+use self::propagate::Round;
 use super::unit::Unit;
 
 pub(crate) fn optimise(unit: &mut Unit) {
     let mut bounds = facts::bounds(unit);
-    propagate::run(unit, &bounds);
+    propagate::run(unit, &bounds, Round::Early);
     dead_code::run(unit);
     selects::run(unit);
     if unroll::run(unit) {
-        propagate::run(unit, &bounds);
+        propagate::run(unit, &bounds, Round::Early);
     }
     let aliasing = place::Aliasing::new(unit);
     // Two elements are seen to be the same only once their indices have come out of memory.
-    for _ in 0..if place::has_indices(unit) { 2 } else { 1 } {
+    for round in place::has_indices(unit).then_some(Round::Early).into_iter().chain([Round::Last]) {
         cells::run(unit, &mut bounds, &aliasing);
-        propagate::run(unit, &bounds);
+        propagate::run(unit, &bounds, round);
     }
     dead_stores::run(&mut unit.body);
     dead_code::run(unit);

@@ -7,12 +7,25 @@ use crate::ir::unit::{Signature, Stmt, Unit};
 use crate::ir::visit::contains;
 use crate::ir::{Arm, Cell, Expr, Label, Local, Range, Ty, polls};
 
-pub(super) fn run(unit: &mut Unit, bounds: &[Range]) {
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Round {
+    Early,
+    Last,
+}
+
+pub(super) fn run(unit: &mut Unit, bounds: &[Range], round: Round) {
     let mut facts = Facts::new(unit.locals.len(), Ty::Int.start());
     let reals = (0..).map(Local).zip(&unit.locals).filter(|(_, ty)| **ty != Ty::Int).map(|(local, _)| local);
     reals.chain(unit.params.iter().copied()).for_each(|local| facts.assign(local, 0, Range::ANY, None));
-    let mut pass =
-        Propagation { bounds, callees: &unit.callees, breaks: FxHashMap::default(), version: 0, work: 0, trial: false };
+    let mut pass = Propagation {
+        bounds,
+        callees: &unit.callees,
+        breaks: FxHashMap::default(),
+        version: 0,
+        work: 0,
+        trial: false,
+        round,
+    };
     pass.body(&mut unit.body, Some(facts));
 }
 
@@ -29,6 +42,7 @@ pub(super) struct Propagation<'a> {
     pub work: u64,
     /// Whether this is a trial run over a copy of a loop's body.
     pub trial: bool,
+    round: Round,
 }
 
 impl Propagation<'_> {
@@ -133,8 +147,11 @@ impl Propagation<'_> {
                 self.forget(&mut facts, reload);
                 Some(facts)
             }
-            Stmt::Set(local, ref value) => {
+            Stmt::Set(local, ref mut value) => {
                 let range = facts.range(value);
+                if self.round == Round::Last {
+                    facts.shorten_logic(value);
+                }
                 self.assign(&mut facts, local, range, Some(value));
                 Some(facts)
             }
