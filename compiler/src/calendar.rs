@@ -1,6 +1,8 @@
 //! Dates and S5 times, and their S7 encodings.
 
-const NANOSECONDS_A_DAY: i128 = 86_400_000_000_000;
+/// In nanoseconds.
+pub(crate) const DAY: i64 = 86_400_000_000_000;
+const NANOSECONDS_A_DAY: i128 = DAY as i128;
 /// 1990-01-01, from which an S7 counts days.
 pub(crate) const S7_EPOCH_DAY: i64 = 7305;
 

@@ -4,7 +4,7 @@ use super::body::{Context, Operand, builtin};
 use super::names::{Source, Wanted};
 use super::{Checked, Checker, Index, Parsed, Reported};
 use crate::syntax::ast::{self, PouKind};
-use crate::typed::{PouId, Selector};
+use crate::typed::PouId;
 use crate::{Elementary, FileId, Kind, Library, Options, Section, Span, Type, TypeId};
 
 /// What stands before the position.
@@ -106,16 +106,7 @@ impl Checker<'_> {
                 field.span.map_or_else(|| built_in(&field.name, Kind::Variable), |span| declared(&field.name, span))
             })
             .collect();
-        let members = self
-            .records
-            .get(&ty)
-            .into_iter()
-            .flat_map(|info| &info.members)
-            .filter(|(selector, _)| **selector != Selector::Body);
-        let mut members: Vec<&ast::Name> =
-            members.filter_map(|(_, pou)| Some(&self.pous[pou.0].source?.name)).collect();
-        members.sort_by_key(|name| name.span);
-        found.extend(members.into_iter().map(|name| declared(&name.text, name.span)));
+        found.extend(self.code_members(ty).into_iter().map(|name| declared(&name.text, name.span)));
         let spans = self.index.as_ref().and_then(|index| index.enum_values.get(&ty));
         let values = self.types().enumeration(ty).into_iter().flat_map(|enumeration| &enumeration.values);
         found.extend(values.zip(spans.into_iter().flatten()).map(|((name, _), span)| declared(name, *span)));

@@ -187,7 +187,7 @@ impl Elementary {
         match self {
             Time | Tod | Dt => Some(1_000_000),
             Ltime | Ldate | Ltod | Ldt => Some(1),
-            Date => Some(86_400_000_000_000),
+            Date => Some(crate::calendar::DAY),
             _ => None,
         }
     }

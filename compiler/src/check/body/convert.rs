@@ -1,11 +1,9 @@
 //! What each conversion does, whether the source asks for it or not.
 
-use crate::calendar::S7_EPOCH_DAY;
+use crate::calendar::{DAY, S7_EPOCH_DAY};
 use crate::check::{Checked, Checker};
 use crate::typed::{Binary, Expr, ExprKind, Place, PlaceKind, Relation, Routine, Stmt};
 use crate::{Code, Elementary, Layout, Type, TypeId};
-
-const NANOSECONDS_A_DAY: i64 = 86_400_000_000_000;
 
 impl Checker<'_> {
     pub(super) fn convert(&mut self, value: Expr, to: TypeId) -> Checked<Expr> {
@@ -140,10 +138,10 @@ impl Checker<'_> {
         let (source, target) = (from.tick().unwrap_or(1), to.tick().unwrap_or(1));
         let mut statements = Vec::new();
         let value = match (from, to) {
-            (Dt | Ldt, Tod | Ltod) => self.remainder(value, NANOSECONDS_A_DAY / source),
+            (Dt | Ldt, Tod | Ltod) => self.remainder(value, DAY / source),
             (Dt | Ldt, Date | Ldate) => {
                 let moment = self.share(value, &mut statements);
-                let time_of_day = self.remainder(moment.clone(), NANOSECONDS_A_DAY / source);
+                let time_of_day = self.remainder(moment.clone(), DAY / source);
                 self.types().binary(Binary::Sub, self.types().cast(moment, Elementary::Lint), time_of_day)
             }
             _ => value,

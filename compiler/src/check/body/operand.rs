@@ -326,14 +326,17 @@ impl Checker<'_> {
     pub(in crate::check) fn member_names(&self, ty: TypeId) -> Vec<String> {
         let fields =
             self.types().record(ty).into_iter().flat_map(|record| &record.fields).map(|field| field.name.to_string());
-        let members = self
-            .records
-            .get(&ty)
-            .into_iter()
-            .flat_map(|info| &info.members)
-            .filter(|(selector, _)| **selector != Selector::Body);
+        let members = self.code_members(ty).into_iter().map(|name| name.text.to_string());
         let values = self.types().enumeration(ty).into_iter().flat_map(|enumeration| &enumeration.values);
-        let members = members.filter_map(|(_, pou)| Some(self.pous[pou.0].source?.name.text.to_string()));
         fields.chain(members).chain(values.map(|(name, _)| name.to_string())).collect()
+    }
+
+    /// The names of a block's methods, actions and properties, in the order of the sources.
+    pub(in crate::check) fn code_members(&self, ty: TypeId) -> Vec<&Name> {
+        let members = self.records.get(&ty).into_iter().flat_map(|info| &info.members);
+        let members = members.filter(|(selector, _)| **selector != Selector::Body);
+        let mut names: Vec<_> = members.filter_map(|(_, pou)| Some(&self.pous[pou.0].source?.name)).collect();
+        names.sort_by_key(|name| name.span);
+        names
     }
 }

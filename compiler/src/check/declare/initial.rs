@@ -51,7 +51,7 @@ impl<'a> Checker<'a> {
                     let date = self.types().elementary(ty).filter(|ty| matches!(ty, Elementary::Date | Elementary::Dt));
                     let tick = date.filter(|_| self.rules().dates_count_from_1990).and_then(Elementary::tick);
                     Ok(tick.map(|tick| {
-                        Init::Value(Expr::int((S7_EPOCH_DAY * (86_400_000_000_000 / tick)).into(), ty, written.span))
+                        Init::Value(Expr::int((S7_EPOCH_DAY * (crate::calendar::DAY / tick)).into(), ty, written.span))
                     }))
                 }
             },
