@@ -89,8 +89,10 @@ fn write_forms(page: &mut String, forms: &[Declaration]) -> std::fmt::Result {
     let varying: Vec<_> = (0..first.parameters.len()).filter(|&position| varies(position)).collect();
     let alike = varying.is_empty() && forms.iter().all(|form| form.ty == first.ty);
 
-    write!(page, "\n### {}\n\n{}", distinct(forms.iter().map(|form| &form.name)), first.kind)?;
-    if alike && !matches!(first.ty.as_str(), "" | "VOID") {
+    let heading = format!("\n### {}\n", distinct(forms.iter().map(|form| &form.name)));
+    let is_continued = page.rfind("\n### ").is_some_and(|last| page[last..].starts_with(&heading));
+    write!(page, "{}\n{}", if is_continued { "" } else { &heading }, first.kind)?;
+    if alike && !matches!(first.ty.as_str(), "" | "VOID" | "(") {
         write!(page, " {} `{}`", if first.kind == "Type" { "for" } else { "that gives" }, first.ty)?;
     }
     match distinct(forms.iter().flat_map(|form| &form.aliases)).as_str() {
