@@ -38,6 +38,14 @@ pub fn status(target: &Target) -> Result<(), Failure> {
     }
     for master in items(&target.get("asi")?) {
         say(format_args!("AS-i {}: {} mode; active: {}", master["laddr"], text(&master["mode"]), list(&master["las"])));
+        let troubles = [
+            ("module_failure", "the gateway does not answer"),
+            ("power_failure", "the line has no power"),
+            ("offline", "the master is offline"),
+        ];
+        if let Some((_, trouble)) = troubles.iter().find(|(flag, _)| master["flags"][flag] == true) {
+            say(format_args!("  {trouble}"));
+        }
         for slave in items(&master["slaves"]).iter().filter(|slave| slave["health"] != "active") {
             say(format_args!("  slave {}: {}", text(&slave["address"]), text(&slave["health"]).replace('_', " ")));
         }

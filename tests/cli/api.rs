@@ -97,4 +97,7 @@ fn the_line_is_watched_commanded_and_disturbed() {
     simulate(json!({ "action": "plug", "slave": "spare" }), 204);
     eventually("the spare takes over", || plc.get("asi")[0]["devices"][7]["address"] == "2" && health(1) == "active");
     eventually("OB82 has had both", || plc.numbers(["Diag.calls"])[0] >= 2);
+    simulate(json!({ "action": "power", "laddr": 256, "on": false }), 204);
+    eventually("the status says why", || plc.takt("status").success().contains("the line has no power"));
+    assert_has(&plc.get("audit").to_string(), &["unplug valve", "power at 256 off"]);
 }

@@ -85,6 +85,22 @@ pub enum Simulate {
     },
 }
 
+impl Simulate {
+    fn describe(&self) -> String {
+        let switched = |on: &bool| if *on { "on" } else { "off" };
+        match self {
+            Simulate::SetInputs { slave, bits } => format!("inputs of {slave} to {bits}"),
+            Simulate::SetAnalog { slave, channel, value } => format!("channel {channel} of {slave} to {value}"),
+            Simulate::Unplug { slave } => format!("unplug {slave}"),
+            Simulate::Plug { slave } => format!("plug in {slave}"),
+            Simulate::Replace { slave } => format!("replace {slave}"),
+            Simulate::PeripheryFault { slave, on } => format!("periphery fault of {slave} {}", switched(on)),
+            Simulate::Corrupt { slave, count } => format!("corrupt {count} responses of {slave}"),
+            Simulate::Power { laddr, on } => format!("power at {laddr} {}", switched(on)),
+        }
+    }
+}
+
 fn no_master(laddr: u16) -> Refusal {
     Refusal::NotFound(format!("there is no AS-i master at laddr {laddr}"))
 }
@@ -214,7 +230,7 @@ impl Plc {
     }
 
     pub fn simulate(&self, event: Simulate, user: &str) -> Result<(), Refusal> {
-        let detail = format!("{event:?}");
+        let detail = event.describe();
         let (slave, action) = match event {
             Simulate::SetInputs { slave, bits } => (slave, SlaveAction::SetInputs(bits)),
             Simulate::SetAnalog { slave, channel, value } => (slave, SlaveAction::SetAnalog { channel, value }),

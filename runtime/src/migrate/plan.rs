@@ -138,7 +138,9 @@ impl Planner<'_> {
             (_, Type::Variant | Type::Elementary(Elementary::TypeTag)) => {}
             _ => {
                 if old.name(from.ty) != new.name(to.ty) {
-                    self.report(Effect::Adapted, retyped());
+                    let is_confined = matches!(new.get(to.ty), Type::Subrange { .. });
+                    let otherwise = if is_confined { "; a value outside that is initialised" } else { "" };
+                    self.report(Effect::Adapted, retyped() + otherwise);
                 } else if self.loses_names(from.ty, to.ty) {
                     self.report(Effect::Adapted, format!("{} has lost a value", new.name(to.ty)));
                 }
