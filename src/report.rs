@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
 
-use takt_compiler::{Diagnostic, Dialect, Goal, Program};
+use takt_compiler::{Code, Dialect, Goal, Program};
 use takt_runtime::{Problem, Project};
 
 /// Why a command does not exit with 0.
@@ -78,15 +78,21 @@ pub fn colour() -> bool {
     stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
 }
 
-/// Leaves out the compiler's warnings, which are for `takt check`.
+/// The compiler's warnings about what runs. Its others are for `takt check`.
+const ABOUT_TASKS: [Code; 2] = [Code::NeverRuns, Code::TakenForCycle];
+
 pub fn print_essential(problems: &[Problem]) {
-    let essential = problems.iter().filter(|problem| problem.is_error() || problem.code == Problem::PROJECT);
+    let is_about_tasks = |problem: &Problem| ABOUT_TASKS.iter().any(|code| code.as_str() == problem.code);
+    let essential = problems
+        .iter()
+        .filter(|problem| problem.is_error() || problem.code == Problem::PROJECT || is_about_tasks(problem));
     essential.for_each(|problem| tell(format_args!("{}\n", problem.rendered)));
 }
 
 pub fn compile(project: &Project, goal: Goal) -> Result<Arc<Program>, Failure> {
     let mut compilation = project.compile(goal);
-    compilation.diagnostics.retain(Diagnostic::is_error);
-    print_essential(&Problem::all(&compilation, colour()));
+    // A test calls what it needs.
+    compilation.diagnostics.retain(|found| found.is_error() || goal == Goal::Run && ABOUT_TASKS.contains(&found.code));
+    print_essential(&Problem::all(&compilation, project.config(), colour()));
     compilation.program.ok_or(Failure::Reported)
 }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use takt_compiler::{Compilation, Fault, Program, Sources, Trigger};
 
 use crate::cpu::schedule::is_called;
-use crate::{Error, Level};
+use crate::{Config, Error, Level};
 
 /// An error or a warning about a project.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -30,7 +30,7 @@ impl Problem {
     pub const PROJECT: &str = "PROJECT";
 
     /// The compiler's diagnostics, then what the runtime has against the program.
-    pub fn all(compilation: &Compilation, colour: bool) -> Vec<Problem> {
+    pub fn all(compilation: &Compilation, config: &Config, colour: bool) -> Vec<Problem> {
         let diagnostics = compilation.diagnostics.iter().map(|diagnostic| {
             let place = compilation.sources.locate(diagnostic.span);
             Problem {
@@ -44,7 +44,7 @@ impl Problem {
                 rendered: diagnostic.render(&compilation.sources, colour),
             }
         });
-        diagnostics.chain(compilation.program.iter().flat_map(|program| uncalled_blocks(program))).collect()
+        diagnostics.chain(compilation.program.iter().flat_map(|program| schedule_warnings(program, config))).collect()
     }
 
     fn of_project(severity: Level, error: Error) -> Problem {
@@ -64,15 +64,23 @@ impl From<Error> for Problem {
     }
 }
 
-fn uncalled_blocks(program: &Program) -> impl Iterator<Item = Problem> {
-    program.tasks().iter().filter_map(|task| match task.trigger {
-        Trigger::Ob(number) if !is_called(number) => {
-            let place = program.sources().locate(task.span);
-            let message = format!("Takt never calls OB{number}");
-            let error = Error { position: Some((place.line, place.column)), ..Error::new(place.file, message) };
-            Some(Problem::of_project(Level::Warning, error))
-        }
-        _ => None,
+/// Organisation blocks that do not run when their author would think.
+fn schedule_warnings<'a>(program: &'a Program, config: &'a Config) -> impl Iterator<Item = Problem> + 'a {
+    program.tasks().iter().filter_map(|task| {
+        let Trigger::Ob(number) = task.trigger else { return None };
+        // In TIA Portal the interval is a property of the block, which an export leaves out.
+        let is_from_tia = task.name.to_lowercase().starts_with("cyclic interrupt");
+        let message = match config.interval(number) {
+            _ if !is_called(number) => format!("Takt never calls OB{number}"),
+            Some(usual) if is_from_tia && config.stated_interval(number).is_none() => format!(
+                "`{}` runs every {usual:?} as OB{number}; set its interval with `intervals` under [plc] in takt.toml",
+                task.name
+            ),
+            _ => return None,
+        };
+        let place = program.sources().locate(task.span);
+        let error = Error { position: Some((place.line, place.column)), ..Error::new(place.file, message) };
+        Some(Problem::of_project(Level::Warning, error))
     })
 }
 

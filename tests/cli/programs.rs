@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::support::{Outcome, assert_has, command, repository};
+use crate::support::{Folder, Outcome, assert_has, command, repository};
 
 fn takt(arguments: &str) -> Outcome {
     Outcome::of(command(&repository("")).args(arguments.split_whitespace()))
@@ -68,6 +68,19 @@ fn else_if_is_one_error_that_suggests_elsif() {
     takt("sim tests/acceptance/faults/else-if.st --scans 10").expect(1, &["ELSIF"]);
     let json = takt("check tests/acceptance/faults/else-if.st --format json").expect(1, &[]).stdout;
     assert_eq!(json.lines().count(), 1, "{json}");
+}
+
+#[test]
+fn blocks_from_tia_that_would_run_at_a_guessed_time_are_named() {
+    let block = |name: &str| format!("ORGANIZATION_BLOCK \"{name}\" BEGIN END_ORGANIZATION_BLOCK\n");
+    let folder = Folder::new(&[
+        ("lone/a.scl", &block("Hardware interrupt")),
+        ("many/a.scl", &["Main", "Fast loop", "Cyclic interrupt_1"].map(block).concat()),
+    ]);
+    folder.takt("sim lone --scans 1").expect(0, &["runs in every cycle as OB1"]);
+    folder.takt("sim many --scans 1").expect(0, &["`Fast loop` has no number", "runs every 5s as OB30"]);
+    folder.write("many/takt.toml", "[plc]\nintervals = { OB30 = \"5s\" }\n");
+    assert!(!folder.takt("sim many --scans 1").expect(0, &[]).stderr.contains("OB30"));
 }
 
 #[test]

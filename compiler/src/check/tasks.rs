@@ -273,6 +273,9 @@ impl<'a> Checker<'a> {
             && let [only] = &mut blocks.iter_mut().filter(|(number, ..)| number.is_none()).collect::<Vec<_>>()[..]
         {
             only.0 = Some(1);
+            let message = format!("`{}` has no number, so it runs in every cycle as OB1", only.1.text);
+            self.report(Code::TakenForCycle, only.1.span, message)
+                .hint("give it its number in a symbol table, or name it Main");
         }
         blocks.sort_by_key(|(number, name, _)| (*number, name.text.len(), Key::new(&name.text)));
         for (number, name, pou) in &blocks {

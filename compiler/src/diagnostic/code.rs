@@ -82,6 +82,7 @@ codes! {
     NoEffect = "W0507",
     ForeignCharacter = "W0508",
     Copy = "W0509",
+    TakenForCycle = "W0510",
 }
 
 impl Code {

@@ -26,7 +26,7 @@ pub struct Config {
     pub watchdog: Duration,
     pub services: Services,
     pub(crate) addressing: Addressing,
-    intervals: [Duration; 9],
+    intervals: [Option<Duration>; 9],
     /// How many deployed versions are kept.
     pub(crate) versions: usize,
     pub(crate) retain_age: Duration,
@@ -62,7 +62,7 @@ impl Default for Config {
             watchdog: Duration::from_millis(150),
             services: Services::default(),
             addressing: Addressing::Bytes,
-            intervals: INTERVALS.map(Duration::from_millis),
+            intervals: [None; 9],
             versions: 100,
             retain_age: Duration::from_secs(1),
             markers: None,
@@ -131,7 +131,7 @@ impl Config {
         for (block, time) in &file.plc.intervals {
             let index = (0..9).find(|index| block.get_ref().eq_ignore_ascii_case(&format!("OB3{index}")));
             let unknown = || place.error(block.span(), format!("unknown key `{block}`, expected `OB30` to `OB38`"));
-            config.intervals[index.ok_or_else(unknown)?] = time.0;
+            config.intervals[index.ok_or_else(unknown)?] = Some(time.0);
         }
         for master in &file.asi {
             let master = config.check_master(master, &place)?;
@@ -195,7 +195,12 @@ impl Config {
 
     /// The time between calls of a cyclic interrupt block.
     pub(crate) fn interval(&self, block: u16) -> Option<Duration> {
-        self.intervals.get(usize::from(block.checked_sub(30)?)).copied()
+        let usual = Duration::from_millis(*INTERVALS.get(usize::from(block.checked_sub(30)?))?);
+        Some(self.stated_interval(block).unwrap_or(usual))
+    }
+
+    pub(crate) fn stated_interval(&self, block: u16) -> Option<Duration> {
+        *self.intervals.get(usize::from(block.checked_sub(30)?))?
     }
 }
 

@@ -106,7 +106,10 @@ impl Project {
         let bound =
             compilation.program.as_ref().map(|program| Bindings::new(&self.config().services, program.symbols()));
         let broken = bound.and_then(Result::err).unwrap_or_default();
-        Problem::all(compilation, colour).into_iter().chain(broken.into_iter().map(Problem::from)).collect()
+        Problem::all(compilation, self.config(), colour)
+            .into_iter()
+            .chain(broken.into_iter().map(Problem::from))
+            .collect()
     }
 
     /// [`Goal::Run`] leaves out what is under `tests/`.

@@ -30,7 +30,7 @@ impl Project {
         let results = os::with_large_stack(|| {
             let (compilation, began) = (self.compile(Goal::Test), Instant::now());
             let Some(program) = &compilation.program else {
-                return Err(Refusal::Problems(Problem::all(&compilation, false)));
+                return Err(Refusal::Problems(Problem::all(&compilation, self.config(), false)));
             };
             let tests = program.tests().iter().filter(|test| only.is_none_or(|name| test.name == name));
             let results = tests.map(|test| {

@@ -238,6 +238,9 @@ impl<'a> Checker<'a> {
                 continue;
             }
             let id = self.add_pou(member, format!("{name}.{}{suffix}", member.name.text), scope, Some(ty));
+            if ["FB_exit", "FB_reinit"].iter().any(|name| name.eq_ignore_ascii_case(&member.name.text)) {
+                self.report(Code::NeverRuns, member.name.span, format!("the CPU never calls `{}`", member.name.text));
+            }
             constructor = constructor.or(member.name.text.eq_ignore_ascii_case("FB_init").then_some(id));
             own.push((selector, id));
         }
