@@ -47,6 +47,18 @@ fn metrics_and_health_show_the_cpu() {
 }
 
 #[test]
+fn an_upload_takes_the_files_that_a_folder_would() {
+    let folder = project();
+    let plc = folder.run("p");
+    let token = format!("Authorization: Bearer {TOKEN}");
+    let save = |path: &str, text: &str| {
+        send(&plc.url, &format!("PUT /api/v1/files/{path}"), &[&token], text.as_bytes()).status
+    };
+    assert_eq!([save("pump.txt", "FUNCTION_BLOCK Pump\nEND_FUNCTION_BLOCK\n"), save("tags.csv", "")], [204, 204]);
+    assert_eq!([save("notes.txt", "Ask about the pump."), save("report.xml", "<testsuite/>")], [400, 400]);
+}
+
+#[test]
 fn two_editors_do_not_overwrite_each_other() {
     let folder = project();
     let plc = folder.run("p");

@@ -1,6 +1,5 @@
 //! Telling what a file holds.
 
-use std::io::Read;
 use std::path::Path;
 
 use super::{DecodeError, MAX_FILE_BYTES, decode_text, table, workbook, xml};
@@ -79,23 +78,21 @@ fn claim(extension: &str) -> Option<(Claim, Option<Dialect>)> {
     EXTENSIONS.iter().find(|(.., known)| known.contains(&extension)).map(|(claim, dialect, _)| (*claim, *dialect))
 }
 
-pub fn is_recognised(path: &Path) -> bool {
-    /// Enough to tell what a text holds.
-    const SAMPLE: usize = 256 << 10;
+/// How much tells what a file holds.
+const SAMPLE: usize = 256 << 10;
+
+/// `start` gives up to so many of the file's first bytes, if it has any yet.
+pub fn is_recognised(path: &Path, start: impl FnOnce(usize) -> Option<Vec<u8>>) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let extension = extension(path);
     // Office and macOS leave such files beside the real ones.
     let Some((claim, _)) = claim(&extension).filter(|_| !name.starts_with("~$") && !name.starts_with("._")) else {
         return false;
     };
-    if claim == Claim::Sure || !path.is_file() {
-        return claim != Claim::Rare;
-    }
-    let mut bytes = Vec::new();
     let length = if extension == "xlsx" { MAX_FILE_BYTES + 1 } else { SAMPLE };
-    if std::fs::File::open(path).and_then(|file| file.take(length as u64).read_to_end(&mut bytes)).is_err() {
+    let Some(mut bytes) = (claim != Claim::Sure).then(|| start(length)).flatten() else {
         return claim != Claim::Rare;
-    }
+    };
     if bytes.len() == SAMPLE {
         // Cut at a line's start, within neither a character nor a UTF-16 unit.
         let whole = bytes.chunks_exact(2).rposition(|pair| pair.contains(&b'\n') && pair.is_ascii());

@@ -7,6 +7,8 @@ mod workbook;
 pub(crate) mod xml;
 
 use std::fmt;
+use std::fs::File;
+use std::io::Read;
 use std::ops::Range;
 use std::path::Path;
 
@@ -118,7 +120,17 @@ impl Sources {
     /// Whether a file that is found in a folder is to be added. Where other programs use its extension too, such as
     /// `.xml` or `.csv`, and `path` exists, the start of the file decides.
     pub fn recognises(path: &Path) -> bool {
-        format::is_recognised(path)
+        format::is_recognised(path, |length| {
+            let (file, mut bytes) = (path.is_file().then(|| File::open(path))?.ok()?, Vec::new());
+            file.take(length as u64).read_to_end(&mut bytes).ok().map(|_| bytes)
+        })
+    }
+
+    /// The same for a file that is not on the disk. One that is still empty is judged by its name.
+    pub fn recognises_contents(name: &str, bytes: &[u8]) -> bool {
+        format::is_recognised(Path::new(name), |length| {
+            (!bytes.is_empty()).then(|| bytes[..length.min(bytes.len())].to_vec())
+        })
     }
 
     fn add(&mut self, name: &str, Content { text, format, dialect, sheets }: Content, role: Role) -> FileId {

@@ -1,7 +1,5 @@
 //! The project's files as an editor sees them: the running version, with the edits that were saved since.
 
-use std::path::Path;
-
 use schemars::JsonSchema;
 use serde::Serialize;
 use takt_compiler::Sources;
@@ -56,7 +54,7 @@ impl Plc {
         let files = sources.workspace.over(&running.files);
         match (files.get(path), expected, &contents) {
             (None, _, None) => return Err(Refusal::NotFound(format!("there is no file {path}"))),
-            (None, Expected::Anything | Expected::NoFile, Some(_)) => check_new_file(path, &files)?,
+            (None, Expected::Anything | Expected::NoFile, Some(bytes)) => check_new_file(path, bytes, &files)?,
             (Some(_), Expected::Anything, _) => {}
             (Some(present), Expected::Revision(revision), _) if digest(present) == *revision => {}
             _ => return Err(Refusal::Conflict(format!("{path} has been changed by someone else; load it again"))),
@@ -100,8 +98,8 @@ impl Plc {
     }
 }
 
-fn check_new_file(path: &str, files: &Files) -> Result<(), Refusal> {
-    if !is_config(path) && !Sources::recognises(Path::new(path)) {
+fn check_new_file(path: &str, bytes: &[u8], files: &Files) -> Result<(), Refusal> {
+    if !is_config(path) && !Sources::recognises_contents(path, bytes) {
         return Err(Refusal::Invalid(format!("{path} is neither takt.toml nor a kind of source that Takt reads")));
     }
     let is_in = |inner: &str, outer: &str| inner.strip_prefix(outer).is_some_and(|rest| rest.starts_with('/'));
