@@ -31,3 +31,10 @@ FUNCTION_BLOCK Geared EXTENDS Motor
                             //^^^^^ error: E0213 `Motor` is final
   METHOD Stop END_METHOD
 END_FUNCTION_BLOCK
+FUNCTION_BLOCK Holder
+  VAR_IN_OUT names : ARRAY[1..20] OF STRING[1]; END_VAR
+  METHOD Last : BYTE
+    VAR raw AT names : ARRAY[0..79] OF BYTE; END_VAR
+      //^^^ error: E0210 does not have the S7 layout
+  END_METHOD
+END_FUNCTION_BLOCK

@@ -136,7 +136,12 @@ impl<'a> Checker<'a> {
             Some(local) => Some(local.clone()),
             None => self.own_field(&key, base_name.span).transpose()?,
         };
-        let fits = self.check_overlay(name, ty, base_name, base.as_ref().map(|base| (base.ty, Some(base.span))));
+        let fits = self.check_overlay(
+            name,
+            ty,
+            base_name,
+            base.as_ref().map(|base| (base.ty, Some(base.layout), Some(base.span))),
+        );
         let view = match base.filter(|_| fits.is_ok()) {
             Some(base) => Place::new(PlaceKind::View(Box::new(base)), ty, Layout::S7, name.span),
             None => Place::new(PlaceKind::This, TypeId::ERROR, Layout::S7, name.span),

@@ -293,7 +293,7 @@ impl<'a> Checker<'a> {
         if let Some(At::Variable(base_name)) = &variable.at {
             let base = builder.by_name.get(&Key::new(&base_name.text)).map(|base| &builder.fields[*base]);
             field.section = Section::Overlay;
-            match self.check_overlay(name, ty, base_name, base.map(|base| (base.ty, base.span))) {
+            match self.check_overlay(name, ty, base_name, base.map(|base| (base.ty, base.layout, base.span))) {
                 Ok(()) => {
                     (field.placement, field.layout) =
                         (base.map_or(field.placement, |base| base.placement), Some(Layout::S7))
@@ -316,9 +316,9 @@ impl<'a> Checker<'a> {
         name: &Name,
         ty: TypeId,
         base_name: &Name,
-        base: Option<(TypeId, Option<Span>)>,
+        base: Option<(TypeId, Option<Layout>, Option<Span>)>,
     ) -> Checked<()> {
-        let Some((base, declared)) = base else {
+        let Some((base, layout, declared)) = base else {
             return self.fail(
                 Code::BadOverlay,
                 base_name.span,
@@ -330,6 +330,11 @@ impl<'a> Checker<'a> {
         let (size, room) = (self.types().used_size(ty), self.types().stride(base, Layout::S7).div_ceil(8));
         if base == TypeId::ERROR {
             return Err(Reported);
+        }
+        if layout != Some(Layout::S7) && !self.types().is_uniform(base) {
+            let message = format!("`{}` does not have the S7 layout that an overlay sees", base_name.text);
+            let hint = "declare the overlay beside its variable, which must be neither static nor a constant";
+            return self.fail_with_hint(Code::BadOverlay, name.span, message, hint);
         }
         if size > room || (base == TypeId::BOOL && ty != TypeId::BOOL) {
             let message = format!(
