@@ -42,6 +42,7 @@ enum Job {
     Inheritance(TypeId),
 }
 
+/// What a body adds here and others rely on has to show in `survey.rs`, or the next compilation may skip it.
 struct Checker<'a> {
     sources: &'a Sources,
     library: &'a Library,

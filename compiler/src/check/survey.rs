@@ -8,7 +8,7 @@ use super::lints::{Usage, UsageMark};
 use super::names::{DeclId, Source, has_member_calls};
 use crate::name::Key;
 use crate::syntax::ast::{self, PouKind};
-use crate::typed::{Expr, FlagUse, Model, PouId};
+use crate::typed::{Expr, FlagUse, GlobalId, Model, PouId};
 use crate::{Dialect, Elementary, Span, Trigger, TypeId};
 
 /// Names a body from one compilation to the next.
@@ -27,15 +27,24 @@ pub(crate) struct Survey {
     pub pous: FxHashMap<BodyKey, PouId>,
     /// They have no statements and no local variables in the model.
     pub skipped: Vec<PouId>,
+    /// Where the statements of those bodies are, as far as they could be omitted.
+    pub passed_over: FxHashSet<Span>,
     /// Those that were skipped, or could have been.
     pub bodies: Vec<(PouId, Effects)>,
     /// Each name that led to a declaration, and that declaration.
     pub needs: Vec<(Span, Span)>,
     /// Where the number of a type was taken, which any edit can change.
     pub numbered: Vec<Span>,
-    /// Each global's declaration with its address, and each class's with its number.
-    pub addresses: Vec<(Span, u64)>,
+    /// By declaration.
+    pub allotments: Vec<(Span, Allotment)>,
     pub vocabulary: Vocabulary,
+}
+
+/// What a declaration gets by its turn among all others, and code has as a constant.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) enum Allotment {
+    Global { name: SmolStr, bit_offset: u64, data_block: Option<u16> },
+    Class(TypeId),
 }
 
 /// What an edit of one block can change for another that does not name it.
@@ -43,9 +52,7 @@ pub(crate) struct Survey {
 pub(crate) struct Vocabulary {
     declared: Vec<(Vec<Key>, Option<PouKind>)>,
     extended: FxHashSet<Key>,
-    /// With the number of enumerations that have each.
-    enum_values: FxHashMap<Key, usize>,
-    data_blocks: Vec<u16>,
+    inline_values: Vec<Key>,
     organization_blocks: Vec<(String, u16)>,
 }
 
@@ -60,7 +67,7 @@ pub(crate) struct Effects {
     calls: Vec<(BodyKey, Span)>,
     needs: Vec<(Span, Span)>,
     /// A variable's own enumeration is known only from when the variable is resolved.
-    known_enum_values: usize,
+    inline_values: usize,
 }
 
 impl Effects {
@@ -105,17 +112,20 @@ impl Checker<'_> {
 
     pub(super) fn finish_survey(&mut self) -> Option<Survey> {
         let (mut survey, model) = (self.survey.take()?, &self.model);
-        let globals = model.globals.iter().map(|global| (global.span, global.variable.bit_offset()));
-        let classes = model.classes.iter().map(|class| (self.records[&class.ty].span, class.ty.0.into()));
-        survey.addresses = globals.chain(classes).collect();
+        let globals = (0..).map(GlobalId).zip(&model.globals).map(|(id, global)| {
+            let (name, bit_offset) = (global.name.clone(), global.variable.bit_offset());
+            let data_block = self.data_block_of(id).map(|block| block.number);
+            (global.span, Allotment::Global { name, bit_offset, data_block })
+        });
+        let classes = model.classes.iter().map(|class| (self.records[&class.ty].span, Allotment::Class(class.ty)));
+        survey.allotments = globals.chain(classes).collect();
         let blocks = model.tasks.iter().filter_map(|(name, trigger, _)| match trigger {
             Trigger::Ob(number) => Some((name.clone(), *number)),
             _ => None,
         });
         survey.vocabulary = Vocabulary {
             extended: self.names.extended.clone(),
-            enum_values: self.names.enum_values.iter().map(|(key, owners)| (key.clone(), owners.len())).collect(),
-            data_blocks: model.symbols.data_blocks.iter().map(|block| block.number).collect(),
+            inline_values: self.names.inline_values.clone(),
             organization_blocks: blocks.collect(),
             ..survey.vocabulary
         };
@@ -157,7 +167,7 @@ impl Checker<'_> {
             model.globals.len(),
             model.defaults.len(),
             self.names.all().len(),
-            self.names.enum_values.len(),
+            self.names.inline_values.len(),
             self.usage.located.len(),
             self.jobs.len(),
             self.diagnostics.len(),
@@ -183,7 +193,7 @@ impl Checker<'_> {
             usage,
             calls: calls.iter().map(|(_, callee, span)| (model.body_key(*callee), *span)).collect(),
             needs: survey.needs[mark.needs..].to_vec(),
-            known_enum_values: self.names.enum_values.len(),
+            inline_values: self.names.inline_values.len(),
         };
         survey.bodies.push((pou, effects));
     }
@@ -195,7 +205,7 @@ impl Checker<'_> {
         // A callee in the library is missing if the edit took away its first call.
         let calls = effects.calls.iter().map(|(callee, span)| Some((pou, *survey.pous.get(callee)?, *span)));
         let calls: Vec<_> = calls.collect::<Option<_>>()?;
-        if effects.known_enum_values != self.names.enum_values.len() {
+        if effects.inline_values != self.names.inline_values.len() {
             return None;
         }
         let own = &mut self.model.pous[pou.0];
@@ -206,6 +216,7 @@ impl Checker<'_> {
         self.usage.repeat(&effects.usage, pou, calls);
         survey.needs.extend(&effects.needs);
         survey.skipped.push(pou);
+        survey.passed_over.extend(effects.statements);
         survey.bodies.push((pou, effects));
         Some(())
     }

@@ -52,7 +52,8 @@ pub(crate) struct Reuse {
     stale: Option<Vec<bool>>,
     /// The constants lie after the variables, and move when those grow.
     constants_moved: bool,
-    corrected: bool,
+    /// There is no third, but one from nothing.
+    is_second_try: bool,
     /// The history has given its functions away.
     is_spent: bool,
     /// The statements that the parser was told to pass over.
@@ -69,7 +70,7 @@ impl Reuse {
             stale
         });
         let (parts, omitted) = Default::default();
-        Reuse { setting, parts, history, stale, constants_moved: false, corrected: false, is_spent: false, omitted }
+        Reuse { setting, parts, history, stale, constants_moved: false, is_second_try: false, is_spent: false, omitted }
     }
 
     /// The statements that need no parsing, since their bodies will be skipped.
@@ -128,21 +129,32 @@ impl Reuse {
 
     /// Whether the checker has skipped all that was omitted, and was right to skip what it did.
     pub fn confirm_check(&mut self, model: &Model, survey: &Survey) -> bool {
-        let needs_trust = !survey.skipped.is_empty() || !self.omitted.is_empty();
-        let (Some(history), Some(stale), true) = (&self.history, &mut self.stale, needs_trust) else { return true };
-        let (before, after) = (addresses(&history.survey, &history.parts), addresses(survey, &self.parts));
-        history.spread(stale, (0..before.len()).filter(|part| before[*part] != after[*part]).collect());
+        if survey.skipped.is_empty() && self.omitted.is_empty() {
+            return true;
+        }
+        let reallotted = self.reallotted(survey);
+        let (Some(history), Some(stale)) = (&self.history, &mut self.stale) else { return false };
+        history.spread(stale, reallotted);
         self.constants_moved |= history.data_end != model.data_end;
-        // A body that was omitted and then checked has no statements.
-        let accounted: FxHashSet<_> = survey.bodies.iter().filter_map(|(_, effects)| effects.statements).collect();
-        let is_sound =
-            history.survey.vocabulary == survey.vocabulary && self.omitted.iter().all(|span| accounted.contains(span));
+        let is_sound = history.survey.vocabulary == survey.vocabulary
+            && self.omitted.iter().all(|span| survey.passed_over.contains(span));
         let trusted: FxHashSet<_> = self.trusted().filter_map(|(key, _)| self.moved_key(key)).collect();
-        let confirmed = is_sound && survey.skipped.iter().all(|pou| trusted.contains(&model.body_key(*pou)));
-        if !confirmed && (std::mem::replace(&mut self.corrected, true) || !is_sound) {
+        if is_sound && survey.skipped.iter().all(|pou| trusted.contains(&model.body_key(*pou))) {
+            return true;
+        }
+        if self.is_second_try || !is_sound {
             self.stale = None;
         }
-        confirmed
+        self.is_second_try = true;
+        false
+    }
+
+    /// The parts with a declaration that has lost its address or its number.
+    fn reallotted(&self, survey: &Survey) -> Vec<usize> {
+        let present: FxHashSet<_> = survey.allotments.iter().map(|(span, allotment)| (*span, allotment)).collect();
+        let earlier = self.history.iter().flat_map(|history| &history.survey.allotments);
+        let moved = earlier.filter_map(|(span, allotment)| Some((self.moved(*span)?, allotment)));
+        moved.filter(|allotted| !present.contains(allotted)).map(|(span, _)| self.parts.at(span)).collect()
     }
 
     /// Hands over the functions of the bodies that were skipped, as far as there are any. Afterwards none is on offer.
@@ -202,11 +214,4 @@ impl History {
             }
         }
     }
-}
-
-/// By part.
-fn addresses(survey: &Survey, parts: &Parts) -> Vec<Vec<u64>> {
-    let mut addresses = vec![Vec::new(); parts.count];
-    survey.addresses.iter().for_each(|(span, address)| addresses[parts.at(*span)].push(*address));
-    addresses
 }

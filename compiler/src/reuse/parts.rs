@@ -55,9 +55,11 @@ impl Parts {
         let mut parts = Parts { sources: parsed.sources.clone(), ..Parts::default() };
         for (id, items) in &parsed.files {
             let file = parsed.sources.file(*id);
-            // With either of these, one block can change how the text of another is read.
+            let messages = || diagnostics.iter().filter(|found| found.span.file == *id);
+            // With any of these, one block can change how the text of another is read, or what is said of it.
             let is_entangled = syntax::may_have_conditions(&file.text)
-                || diagnostics.iter().any(|found| found.span.file == *id && found.code == Code::CommentInComment);
+                || messages().any(|found| found.code == Code::CommentInComment)
+                || messages().count() >= syntax::MAX_MESSAGES;
             let cut = (file.format == Format::Code && !is_entangled).then(|| parts.cut(file, items)).flatten();
             let stretches = cut.unwrap_or_else(|| {
                 let is_block = items.iter().all(|item| matches!(item, Item::Pou(_)));

@@ -66,6 +66,14 @@ END_FUNCTION_BLOCK
 
 VAR_GLOBAL last : Counter; END_VAR
 
+FUNCTION Throttle : INT
+  floor := 10;
+  Throttle := roof + 2;
+END_FUNCTION
+
+VAR_GLOBAL floor, roof : INT; END_VAR
+VAR_GLOBAL CONSTANT LATE : INT := 4; END_VAR
+
 FUNCTION Poll : INT
   VAR_INPUT drive : Drive; END_VAR
   Poll := drive.Speed();
@@ -110,7 +118,7 @@ PROGRAM Main
   inlet(open := phase = Busy);
   inlet.Reset();
   end := Greeting(Label('x'));
-  sum := Poll(pump) + Spare() + Total() + Stage() + Ceiling();
+  sum := Poll(pump) + Spare() + Total() + Stage() + Ceiling() + Throttle();
   sum := sum + UDINT_TO_DINT(Room());
   sum := sum + Classic(3);
   end := end AND Described();

@@ -112,6 +112,51 @@ fn nothing_is_reused_after_an_edit_whose_reach_no_name_shows() {
     }
 }
 
+/// Compiles `text`, and then the same with `before` replaced by `after`.
+fn after_edit(name: &'static str, text: &str, before: &str, after: &str) -> Outcome {
+    let mut history = None;
+    let first = build(&vec![(name, text.to_owned())], &library(), &mut history);
+    assert!(!first.has_errors && text.contains(before), "{}", first.result);
+    build_and_compare(&vec![(name, text.replace(before, after))], &library(), &mut history)
+}
+
+#[test]
+fn globals_that_change_places_are_noticed() {
+    let text = "FUNCTION_BLOCK Rack VAR cards : ARRAY[1..4] OF INT; END_VAR END_FUNCTION_BLOCK
+        VAR_GLOBAL limit, speed : INT; END_VAR VAR_GLOBAL CONSTANT SLOTS : INT := 4; END_VAR
+        PROGRAM Main limit := 100; END_PROGRAM";
+    assert!(after_edit("a.st", text, "1..4", "1..5").skipped.contains(&"Main".to_owned()));
+    assert!(!after_edit("a.st", text, "1..4", "1..SLOTS").skipped.contains(&"Main".to_owned()));
+}
+
+#[test]
+fn a_pragma_after_omitted_statements_is_no_attribute_of_their_block() {
+    let text = "TYPE Pair STRUCT a, b : INT; END_STRUCT END_TYPE
+        FUNCTION Make : Pair Make.a := 1; { S7_Optimized_Access := 'TRUE' } END_FUNCTION
+        ORGANIZATION_BLOCK OB1 VAR_TEMP pair : Pair; END_VAR BEGIN pair := Make(); MW0 := 7; END_ORGANIZATION_BLOCK";
+    assert_eq!(after_edit("a.scl", text, "MW0", "MW2").omitted, 1);
+}
+
+#[test]
+fn warnings_beyond_the_limit_show_once_there_is_room() {
+    let function = |number| {
+        format!("FUNCTION F{number} : LREAL VAR_INPUT x : LREAL; END_VAR F{number} := -x ** 2; END_FUNCTION\n")
+    };
+    let [first, rest] = [0..20, 20..110].map(|numbers| numbers.map(function).collect::<String>());
+    let outcome = after_edit("a.st", &(first.clone() + &rest), &first, &first.replace("-x", "x"));
+    assert_eq!(outcome.result.matches("SignedPower").count(), 90);
+}
+
+#[test]
+fn an_enumeration_that_is_known_earlier_can_make_a_name_ambiguous() {
+    let text = "TYPE Phase : (Idle, Busy); END_TYPE
+        FUNCTION A : INT VAR a1 : INT; END_VAR END_FUNCTION
+        FUNCTION B : INT B := Busy; END_FUNCTION
+        FUNCTION C : INT VAR c1 : (Idle, Busy); END_VAR END_FUNCTION";
+    let moved = text.replace("a1 : INT", "a1 : (Idle, Busy)").replace("c1 : (Idle, Busy)", "c1 : INT");
+    assert!(after_edit("a.st", text, text, &moved).result.contains("Ambiguous"));
+}
+
 #[test]
 fn a_compilation_with_errors_leaves_the_history_for_the_next() {
     let (mut files, mut history) = (sample(), None);
@@ -134,7 +179,7 @@ fn edit(text: &str, mut below: impl FnMut(usize) -> usize) -> String {
     let (here, there) = (below(lines.len()), below(lines.len()));
     let start = below(words.len());
     let find = |test: fn(&str) -> bool| (start..words.len()).find(|at| test(&words[*at])).unwrap_or(start);
-    let (at, word) = match below(8) {
+    let (at, word) = match below(9) {
         0 => return (lines.remove(here), lines.concat()).1,
         1 => return (lines.insert(here, lines[here]), lines.concat()).1,
         2 => return (lines.insert(here, lines[there]), lines.concat()).1,
@@ -142,6 +187,7 @@ fn edit(text: &str, mut below: impl FnMut(usize) -> usize) -> String {
         4 => (find(|word| word == "END_VAR"), format!("v{} : {}; END_VAR", below(999), TYPES[below(TYPES.len())])),
         5 => (find(|word| TYPES.contains(&word)), TYPES[below(TYPES.len())].to_owned()),
         6 => (find(|word| word == "'"), format!("'{}", "text".repeat(below(3)))),
+        7 => (find(|word| word.parse::<u8>().is_ok()), ["LATE", "CAPACITY", "SIZEOF(last)"][below(3)].to_owned()),
         _ => (find(|word| word.len() > 1), words[below(words.len())].clone()),
     };
     words[at] = word;

@@ -16,10 +16,10 @@ use self::text::Text;
 use crate::{Code, Diagnostic, Dialect, FileId, Sources, Span};
 
 /// How many messages one file gives at most.
-const MAX_MESSAGES: usize = 100;
+pub(crate) const MAX_MESSAGES: usize = 100;
 
 /// The declarations of a file, as far as they can be read, and its mistakes in the order of their places.
-/// Statements that are `omitted` leave no trace.
+/// A RETURN stands for the statements that are `omitted`.
 pub(crate) fn parse(sources: &Sources, file: FileId, omitted: &[Span]) -> (Vec<ast::Item>, Vec<Diagnostic>) {
     let (items, mut diagnostics) = formats::read(sources.file(file), file, omitted);
     if diagnostics.len() > MAX_MESSAGES {

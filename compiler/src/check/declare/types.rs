@@ -244,6 +244,7 @@ impl<'a> Checker<'a> {
         }
         if name.is_none() {
             for key in seen {
+                self.names.inline_values.push(key.clone());
                 self.names.enum_values.entry(key).or_default().push(EnumOwner::Inline(ty, self.context.scope));
             }
         }

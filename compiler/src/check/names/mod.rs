@@ -97,6 +97,8 @@ pub(super) struct Names<'a> {
     library: FxHashMap<Key, Vec<DeclId>>,
     /// The enumerations that have a value of this name.
     pub enum_values: FxHashMap<Key, Vec<EnumOwner>>,
+    /// The values of the enumerations that variables declare for themselves, as they became known.
+    pub inline_values: Vec<Key>,
     /// From the symbol table, in both directions.
     numbers: FxHashMap<Key, BlockNumber>,
     symbols: FxHashMap<BlockNumber, Key>,

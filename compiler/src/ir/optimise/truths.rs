@@ -10,11 +10,11 @@ impl Facts {
     /// For a value that is kept. A branch is better off with its comparisons.
     pub fn shorten_logic(&self, expr: &mut Expr) {
         let Expr::Binary(op @ (BinaryOp::And | BinaryOp::Or | BinaryOp::Xor), left, right) = expr else { return };
-        let [masks_right, masks_left] =
-            [&left, &right].map(|side| *op == BinaryOp::And && self.range(side) == Range::TRUTH);
+        let masks_other = |side: &Expr| *op == BinaryOp::And && self.range(side) == Range::TRUTH;
+        let (left_masks, right_masks) = (masks_other(left), masks_other(right));
         // One side has to stay 0 or 1.
-        let is_widened = self.shorten_operand(right, masks_right);
-        self.shorten_operand(left, masks_left && !is_widened);
+        let is_widened = self.shorten_operand(right, left_masks);
+        self.shorten_operand(left, right_masks && !is_widened);
     }
 
     /// If only its lowest bit counts, a negation may set all others too, and so becomes part of an and-not. Tells

@@ -39,7 +39,13 @@ pub fn lex(text: &Text) -> Lexed {
         if let Some(span) = omitted.next_if(|span| span.start as usize <= found.start)
             && span.start as usize == found.start
         {
+            // Some statement has to stay, or what follows would be read as part of the block's head.
+            let stand_in = [(Kind::Return, starts_line), (Kind::Semicolon, false)];
+            let tokens =
+                stand_in.map(|(kind, starts_line)| Token { kind, starts_line, start: span.start, end: span.start });
+            lexer.lexed.tokens.extend(tokens);
             lexer.logos.bump((span.end as usize).saturating_sub(found.end));
+            starts_line = false;
             continue;
         }
         let Some(kind) = lexer.finish(first.unwrap_or(Kind::Unknown)) else { continue };
