@@ -70,8 +70,11 @@ pub enum Command {
     SetLps(SlaveSet),
     /// Replaces all permanent data and restarts with them. In configuration mode only.
     Configure(PermanentData),
-    /// The change to protected mode restarts the master.
+    /// The change to protected mode restarts the master, unless that is switched off.
     SetMode(Mode),
+    /// Whether [`SetMode`](Self::SetMode) restarts the master, as it does after power-on. If not, it resets only the
+    /// slaves that protected mode does not allow.
+    SetRestartOnProtection(bool),
     /// Going online also ends an offline phase that the LOS caused.
     SetOffline(bool),
     SetDataExchange(bool),

@@ -50,6 +50,14 @@ pub struct SlaveState {
     pub analog: [i16; 4],
     /// Data exchanges with a damaged response or none.
     pub errors: u32,
+    /// The analog inputs that have no value because the slave reports an overflow.
+    pub overflow: [bool; 4],
+}
+
+impl SlaveState {
+    pub(crate) fn blank_inputs(&mut self) {
+        (self.inputs, self.analog, self.overflow) = (Nibble::ZERO, self.profile.channels().blank(), [false; 4]);
+    }
 }
 
 /// Counts since power-on or [`Command::ClearDiagnostics`](crate::Command::ClearDiagnostics).
@@ -146,6 +154,7 @@ impl State {
             inputs: Nibble::ZERO,
             analog: [NO_VALUE; 4],
             errors: 0,
+            overflow: [false; 4],
         });
         for address in Address::all() {
             slaves[address].parameter = permanent.parameters[address];

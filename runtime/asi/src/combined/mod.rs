@@ -85,7 +85,7 @@ impl Link {
     pub fn answer(&mut self, part: u8, info: Nibble, out: Outgoing<'_>, slave: &mut SlaveState) {
         match self {
             Self::Digital { input_mask } => slave.inputs = Nibble::low(info.get() & *input_mask),
-            Self::Words(end) => end.answer(info, out, &mut slave.analog),
+            Self::Words(end) => end.answer(info, out, slave),
             Self::Strings(end) => end.answer(info, out, slave),
             Self::Serial(end) => end.answer(info, out, slave),
             Self::FourOutputs(end) => slave.inputs = end.answer(info),

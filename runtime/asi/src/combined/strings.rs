@@ -130,7 +130,7 @@ impl MasterEnd {
         match self.step {
             Step::Cyclic => {
                 if let Some(words) = &mut self.words {
-                    words.answer(info, out, &mut slave.analog);
+                    words.answer(info, out, slave);
                 }
                 self.start_next();
             }

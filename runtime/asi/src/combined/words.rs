@@ -4,7 +4,7 @@
 //! triple by its number, and the sending end takes a new value whenever triple 0 is asked for. D3 toggles.
 
 use super::{Outgoing, Terminals, toggled};
-use crate::{Channels, Nibble};
+use crate::{Channels, Nibble, SlaveState};
 
 const TRIPLES: u8 = 7;
 
@@ -22,6 +22,10 @@ impl Frame {
 
     fn channel(self) -> usize {
         usize::from(self.triple(0))
+    }
+
+    fn overflows(self) -> bool {
+        self.0 & 2 != 0
     }
 
     fn value(self) -> Option<i16> {
@@ -84,18 +88,19 @@ impl MasterEnd {
         }
     }
 
-    pub fn answer(&mut self, info: Nibble, out: Outgoing<'_>, analog: &mut [i16; 4]) {
-        if self.channels.inputs > 0 { self.receive(info, analog) } else { self.prepare(info, out) }
+    pub fn answer(&mut self, info: Nibble, out: Outgoing<'_>, slave: &mut SlaveState) {
+        if self.channels.inputs > 0 { self.receive(info, slave) } else { self.prepare(info, out) }
     }
 
-    fn receive(&mut self, info: Nibble, analog: &mut [i16; 4]) {
+    fn receive(&mut self, info: Nibble, slave: &mut SlaveState) {
         if info.bit(3) != expected_toggle(self.extended, self.data()) {
-            *analog = self.channels.blank();
+            (slave.analog, slave.overflow) = (self.channels.blank(), [false; 4]);
             self.restart();
         } else if let Some(frame) = self.progress.collect(info)
             && frame.channel() < usize::from(self.channels.inputs)
         {
-            analog[frame.channel()] = frame.value().unwrap_or(self.channels.blank()[frame.channel()]);
+            slave.analog[frame.channel()] = frame.value().unwrap_or(self.channels.blank()[frame.channel()]);
+            slave.overflow[frame.channel()] = frame.overflows();
         }
     }
 

@@ -47,12 +47,18 @@ impl ExecutionControl {
             Command::SetLps(lps) => return self.reconfigure(|data| data.lps = lps),
             Command::Configure(ref new) => return self.configure(new),
             Command::SetMode(mode) if mode == self.state.permanent.mode => {}
+            Command::SetMode(Mode::Protected) if !self.restarts_on_protection => {
+                self.replace_permanent(PermanentData { mode: Mode::Protected, ..self.state.permanent })?;
+                self.changed = true;
+                return Ok(self.next_excluded().map(|_| Task::Exclude));
+            }
             Command::SetMode(Mode::Protected) => return self.reconfigure(|data| data.mode = Mode::Protected),
             Command::SetMode(Mode::Configuration) => {
                 self.store(|data| data.mode = Mode::Configuration)?;
                 self.changed = true;
                 return Ok(self.release_los());
             }
+            Command::SetRestartOnProtection(on) => self.restarts_on_protection = on,
             Command::SetOffline(offline) => return Ok(self.set_offline(offline)),
             Command::SetDataExchange(on) => self.set_data_exchange(on),
             Command::SetAutoAddress(on) => self.store(|data| data.auto_address = on)?,
@@ -130,10 +136,14 @@ impl ExecutionControl {
         self.restart_with(new)
     }
 
-    fn restart_with(&mut self, new: PermanentData) -> Started {
+    fn replace_permanent(&mut self, new: PermanentData) -> Result<(), Error> {
         let blocked = new.mode == Mode::Protected && self.state.lds.contains(Address::ZERO);
         require(!blocked, Error::ZeroBlocksProtectedMode)?;
-        self.store(|data| *data = new)?;
+        self.store(|data| *data = new)
+    }
+
+    fn restart_with(&mut self, new: PermanentData) -> Started {
+        self.replace_permanent(new)?;
         self.go_offline(Error::Offline);
         for address in Address::all() {
             self.state.slaves[address].analog = self.state.permanent.profiles[address].channels().blank();
@@ -202,8 +212,7 @@ impl ExecutionControl {
         }
         for address in self.state.las.iter() {
             self.remaining.remove(address);
-            let slave = &mut self.state.slaves[address];
-            (slave.inputs, slave.analog) = (Nibble::ZERO, slave.profile.channels().blank());
+            self.state.slaves[address].blank_inputs();
         }
     }
 

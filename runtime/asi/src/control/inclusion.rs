@@ -181,7 +181,17 @@ impl ExecutionControl {
         let collides = |partner| state.las.contains(partner) && !(extended(address) && extended(partner));
         state.lds.contains(address)
             && address.partner().is_some_and(|partner| !collides(partner))
-            && !(state.is_protected() && state.delta.contains(address))
+            && !self.excluded().contains(address)
+    }
+
+    /// The slaves that the mode does not allow to be active.
+    fn excluded(&self) -> SlaveSet {
+        if self.state.is_protected() { self.state.delta } else { SlaveSet::EMPTY }
+    }
+
+    /// One that is active all the same, since the mode has changed without a restart.
+    pub(super) fn next_excluded(&self) -> Option<Address> {
+        (self.excluded() & self.state.las).first()
     }
 
     /// Takes a slave out of the lists and its inputs out of the images.
@@ -192,17 +202,23 @@ impl ExecutionControl {
         if matches!(self.task, Some(Task::String(busy)) if busy == address) {
             self.finish(Err(Error::StringProtocol));
         }
+        self.deactivate(address);
+        self.state.lds.remove(address);
+        self.state.slaves[address].profile = Profile::NONE;
+        self.lists_changed();
+    }
+
+    /// Ends the data exchange with a slave, which stays detected.
+    pub(super) fn deactivate(&mut self, address: Address) {
         let state = &mut self.state;
-        for list in [&mut state.lds, &mut state.las, &mut state.lpf, &mut self.remaining] {
+        for list in [&mut state.las, &mut state.lpf, &mut self.remaining] {
             list.remove(address);
         }
-        let slave = &mut state.slaves[address];
-        slave.analog = slave.profile.channels().blank();
-        (slave.profile, slave.inputs) = (Profile::NONE, Nibble::ZERO);
+        state.slaves[address].blank_inputs();
         self.misses[address] = 0;
         if self.probe.address == address {
             self.probe = Probe::at(address);
         }
-        self.lists_changed();
+        self.dirty = true;
     }
 }

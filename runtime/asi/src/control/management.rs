@@ -22,6 +22,8 @@ pub(super) enum Task {
     },
     /// Waits for the link, which carries the string in the data exchange phase.
     String(Address),
+    /// Resets and deactivates the slaves that protected mode does not allow.
+    Exclude,
     /// Waits until the master has started up, or is held offline.
     Restart,
 }
@@ -44,6 +46,14 @@ impl ExecutionControl {
                 }
                 return next.map(|address| self.parameter_telegram(address));
             }
+            Task::Exclude => {
+                let Some(address) = self.next_excluded() else {
+                    self.finish(Ok(Reply::Done));
+                    return None;
+                };
+                self.deactivate(address);
+                (address, Call::Reset)
+            }
             Task::Readdress(readdress) => readdress.call(),
             Task::WriteId1(id1) => (Address::ZERO, Call::WriteId1(id1)),
             Task::StoreId1 { .. } => (Address::ZERO, Call::ReadStatus),
@@ -60,6 +70,7 @@ impl ExecutionControl {
         }
         match (task, answer) {
             (Task::Readdress(readdress), _) => self.readdress_answer(readdress, answer),
+            (Task::Exclude, _) => {}
             (Task::Parameters { remaining, failed }, _) => {
                 let (remaining, failed) = (remaining.without(address), failed || answer.is_none());
                 self.task = Some(Task::Parameters { remaining, failed });

@@ -42,6 +42,7 @@ pub struct ExecutionControl {
     probe: Probe,
     jobs: Box<Jobs>,
     task: Option<Task>,
+    restarts_on_protection: bool,
     /// The delta list as LCS, LOS and counter last saw it.
     known_errors: SlaveSet,
     /// The lists changed in this cycle.
@@ -68,6 +69,7 @@ impl ExecutionControl {
             probe: Probe::at(Address::ZERO),
             jobs: Box::default(),
             task: None,
+            restarts_on_protection: true,
             known_errors: SlaveSet::EMPTY,
             dirty: false,
             changed: false,
@@ -216,9 +218,9 @@ impl ExecutionControl {
         self.plan_exchange();
     }
 
-    /// A slave is on its way to a new address or into the LAS, so the lists show no lasting state.
+    /// A slave is on its way to a new address, or into or out of the LAS, so the lists show no lasting state.
     fn is_settling(&self) -> bool {
-        self.probe.is_activating() || matches!(self.task, Some(Task::Readdress(_)))
+        self.probe.is_activating() || matches!(self.task, Some(Task::Readdress(_) | Task::Exclude))
     }
 
     fn note_configuration_errors(&mut self) {
