@@ -3,12 +3,11 @@
 //! The manual does not describe the handshake cells. So the images are in uncontrolled mode, and each mailbox is
 //! handed over through its counter: the host clears it when it has written a request, or read a packet.
 
-use super::errors::WATCHDOG_TIMEOUT;
 use super::slaves::{IMAGE_BYTES, Module};
 use super::stack::Stack;
 use super::status::Status;
 use super::{number, packet};
-use crate::host::{Cpu, MAX_MESSAGE, Memory};
+use crate::host::{Cpu, Halt, MAX_MESSAGE, Memory};
 use crate::{Address, Master, NO_VALUE, Nibble};
 
 /// The bytes of the channel.
@@ -91,6 +90,11 @@ impl DualPort {
         memory.write(WAITING, &[1]);
     }
 
+    /// Why the firmware has taken the master offline, once for each time.
+    pub fn take_halt(&mut self) -> Option<Halt> {
+        self.stack.take_halt()
+    }
+
     /// The watchdog runs while the host's cell is not 0.
     fn watch_host(&mut self, now: u64, memory: &mut (impl Memory + ?Sized), master: &mut impl Master) {
         let (copied, (value, since)) = (u32::from_le_bytes(memory.read(DEVICE_WATCHDOG)), self.challenge);
@@ -100,7 +104,7 @@ impl DualPort {
         } else if copied == 0 || self.watchdog_ms == 0 {
             self.challenge.1 = now;
         } else if now - since > u64::from(self.watchdog_ms) * 1_000_000 && !master.state().offline {
-            self.stack.halt(master, WATCHDOG_TIMEOUT);
+            self.stack.halt(master, Halt::Watchdog);
         }
     }
 

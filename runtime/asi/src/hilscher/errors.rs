@@ -19,6 +19,7 @@ pub(super) const DATA_COUNT: u32 = 0xC07A_000E;
 pub(super) const DATA_OFFSET: u32 = 0xC07A_000F;
 pub(super) const PROTECTED_MODE: u32 = 0xC07A_0010;
 pub(super) const AUTO_CLEAR: u32 = 0xC07A_0011;
+pub(super) const MASTER_FAILED: u32 = 0xC07A_0012;
 pub(super) const SLAVE_MISSING: u32 = 0xC07A_0013;
 pub(super) const POWER_FAILURE: u32 = 0xC07A_0014;
 pub(super) const SLAVE_ADDRESS: u32 = 0xC07A_0017;
@@ -54,7 +55,7 @@ pub(super) fn status(error: Error, apm: bool) -> u32 {
         Error::Id1Volatile => 0xC07A_0024,
         Error::WrongProfile => 0xC07A_0025,
         Error::StringLength => STRING_OVERFLOW,
-        Error::QueueFull | Error::UnknownTicket | Error::ModuleFailure => 0xC07A_0012,
+        Error::QueueFull | Error::UnknownTicket | Error::ModuleFailure => MASTER_FAILED,
     }
 }
 

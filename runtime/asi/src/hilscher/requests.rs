@@ -115,6 +115,9 @@ impl Stack {
         reply: &mut Packet,
     ) -> Result<(Job, Effect)> {
         check_length(command, data.0.len())?;
+        if state.module_failure {
+            return Err(MASTER_FAILED);
+        }
         let (permanent, mut effect, header) = (&state.permanent, Effect::default(), *reply);
         let mut job = Job::NONE;
         match command {

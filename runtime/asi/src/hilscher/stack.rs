@@ -1,10 +1,10 @@
 //! The protocol stack: one request at a time, and the supervision of the slaves.
 
-use super::errors::{self, AUTO_CLEAR, SLAVE_CONFIG, SLAVE_MISSING, STRING_OVERFLOW};
+use super::errors::{self, AUTO_CLEAR, SLAVE_CONFIG, SLAVE_MISSING, STRING_OVERFLOW, WATCHDOG_TIMEOUT};
 use super::packet::{self, Data, Packet};
 use super::requests::{self, APM_GET_STATE, READ_ID_STRING};
 use super::slaves::{Change, Slaves};
-use crate::host::Job;
+use crate::host::{Halt, Job};
 use crate::{Address, ByteString, Command, Master, PerSlave, Reply, SlaveSet};
 
 /// The bus parameters that are not the master's own.
@@ -56,6 +56,9 @@ pub(crate) struct Stack {
     pub(super) halted: Option<u32>,
     pub(super) error_count: u32,
     halting: Job,
+    /// The reason for that job until it has ended, and then, if it has succeeded, until the owner takes it.
+    pending: Option<Halt>,
+    untold: Option<Halt>,
     running: Option<(Job, Effect)>,
     reply: Packet,
 }
@@ -71,6 +74,8 @@ impl Default for Stack {
             halted: None,
             error_count: 0,
             halting: Job::NONE,
+            pending: None,
+            untold: None,
             running: None,
             reply: Packet::like(&[], 0),
         }
@@ -130,8 +135,9 @@ impl Stack {
 
     /// Notes the slaves' errors, and carries out auto-clear.
     pub fn supervise(&mut self, master: &mut impl Master) {
-        if self.halting.poll(master).is_some() && !master.state().offline {
-            self.halted = None;
+        if let Some(outcome) = self.halting.poll(master) {
+            self.untold = self.pending.take().filter(|_| outcome.is_ok()).or(self.untold);
+            self.halted.take_if(|_| !master.state().offline);
         }
         let state = master.state();
         if !state.phase.is_normal_operation() {
@@ -145,14 +151,23 @@ impl Stack {
         let causes = u8::from(!(faulty - state.lds).is_empty()) | u8::from(!state.lpf.is_empty()) << 1;
         // A request that runs may be the one that switches auto-clear off.
         if causes & self.options.auto_clear != 0 && self.running.is_none() {
-            self.halt(master, AUTO_CLEAR);
+            self.halt(master, Halt::AutoClear);
         }
     }
 
-    pub(super) fn halt(&mut self, master: &mut impl Master, error: u32) {
+    pub fn take_halt(&mut self) -> Option<Halt> {
+        self.untold.take()
+    }
+
+    pub(super) fn halt(&mut self, master: &mut impl Master, reason: Halt) {
+        let error = match reason {
+            Halt::Watchdog => WATCHDOG_TIMEOUT,
+            Halt::AutoClear => AUTO_CLEAR,
+        };
         if self.halting.poll(master).is_some() {
             self.error_count = self.error_count.saturating_add(1);
             (self.halted, self.halting) = (Some(error), Job::of(Command::SetOffline(true)));
+            self.pending = Some(reason);
             self.halting.poll(master);
         }
     }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::{Cpu, padded};
+use super::{Cpu, Halt, padded};
 use crate::{Master, hilscher, ifm, pc2, pf};
 
 /// No request or reply of any interface is longer.
@@ -23,10 +23,13 @@ pub enum Interface {
     IfmHost,
     /// The packets of the Hilscher netX master.
     Hilscher,
+    /// The data, index and page registers of the Pepperl+Fuchs PC2 board.
+    PfPc2Ports,
 }
 
 impl Interface {
-    pub const ALL: [Self; 5] = [Self::PfMailbox, Self::PfPc2, Self::IfmFieldbus, Self::IfmHost, Self::Hilscher];
+    pub const ALL: [Self; 6] =
+        [Self::PfMailbox, Self::PfPc2, Self::IfmFieldbus, Self::IfmHost, Self::Hilscher, Self::PfPc2Ports];
 
     /// What an [`Answer::status`] of this interface says.
     pub fn meaning(self, status: u16) -> &'static str {
@@ -36,19 +39,20 @@ impl Interface {
             Self::PfPc2 => pc2::meaning(status as u8),
             Self::IfmFieldbus | Self::IfmHost => ifm::meaning(status as u8),
             Self::Hilscher => hilscher::meaning(status),
+            Self::PfPc2Ports => "an access is missing or not allowed, or the master has failed",
         }
     }
 }
 
 impl fmt::Display for Interface {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(["pf-mailbox", "pf-pc2", "ifm-fieldbus", "ifm-host", "hilscher"][*self as usize])
+        f.pad(["pf-mailbox", "pf-pc2", "ifm-fieldbus", "ifm-host", "hilscher", "pf-pc2-ports"][*self as usize])
     }
 }
 
 /// Text that is no [`Interface`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("`{0}` is no host interface: write pf-mailbox, pf-pc2, ifm-fieldbus, ifm-host or hilscher")]
+#[error("`{0}` is no host interface: write pf-mailbox, pf-pc2, pf-pc2-ports, ifm-fieldbus, ifm-host or hilscher")]
 pub struct InterfaceError(String);
 
 impl FromStr for Interface {
@@ -89,18 +93,19 @@ impl Answer {
 pub struct Console {
     mailbox: pf::Mailbox,
     driver: pc2::Driver,
+    card: pc2::Card,
     fieldbus: ifm::FieldbusChannel,
     host: ifm::HostChannel,
     stack: hilscher::Stack,
     counters: [ifm::Counters; 2],
-    used: [bool; 5],
+    used: [bool; Interface::ALL.len()],
 }
 
 impl Console {
     /// The surplus of `request` is ignored.
     pub fn start(&mut self, master: &mut impl Master, interface: Interface, request: &[u8]) {
         self.used[interface as usize] = true;
-        let mut cpu = Cpu { running: master.outputs().enabled, ..Cpu::default() };
+        let mut cpu = Cpu::behind(master);
         match interface {
             Interface::PfMailbox => self.mailbox.start(master, request),
             Interface::PfPc2 => self.driver.start(master, &cpu, request),
@@ -113,6 +118,7 @@ impl Console {
                 self.host.start(std::slice::from_mut(master), &mut self.counters, &mut cpu, &request);
             }
             Interface::Hilscher => self.stack.start(master, request),
+            Interface::PfPc2Ports => self.card.start(master, request),
         }
         self.answer(master, interface);
     }
@@ -140,7 +146,16 @@ impl Console {
             Interface::Hilscher => {
                 self.stack.reply(master).map(|packet| Answer::new(hilscher::short_status(packet), packet))
             }
+            Interface::PfPc2Ports => {
+                let (error, reply) = self.card.reply();
+                Some(Answer::with_code(error, reply))
+            }
         }
+    }
+
+    /// Sets the clock of the PC2's watchdog and Config_ok delay, in nanoseconds.
+    pub fn set_time(&mut self, now: u64) {
+        self.card.set_time(now);
     }
 
     /// Keeps commands going that nobody asks after, and the supervision that a host has switched on.
@@ -153,5 +168,11 @@ impl Console {
         if self.is_used(Interface::Hilscher) {
             self.stack.supervise(master);
         }
+        self.card.cycle(master);
+    }
+
+    /// Why that supervision has taken the master offline, once for each time.
+    pub fn take_halt(&mut self) -> Option<Halt> {
+        self.stack.take_halt().or_else(|| self.card.take_halt())
     }
 }

@@ -8,8 +8,10 @@ pub use console::{Answer, Console, Interface, InterfaceError, MAX_MESSAGE};
 pub(crate) use job::Job;
 pub use remote::{Agent, Proxy, connect};
 
+use std::fmt;
+
 use crate::telegram::Call;
-use crate::{Address, Command, Flags, Nibble};
+use crate::{Address, Command, Flags, Master, Nibble};
 
 /// A memory that a host reads and writes at the same time. Accesses take effect in the order of the calls.
 pub trait Memory {
@@ -59,6 +61,30 @@ impl Default for Cpu {
             plc_input: [0; 128],
             plc_output: [0; 128],
         }
+    }
+}
+
+impl Cpu {
+    /// What a console can tell of it.
+    pub(crate) fn behind(master: &impl Master) -> Self {
+        Self { running: master.outputs().enabled, ..Self::default() }
+    }
+}
+
+/// Why an interface has taken the master offline by itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Halt {
+    Watchdog,
+    AutoClear,
+}
+
+impl fmt::Display for Halt {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Watchdog => "the host's watchdog has run out, so the line is offline",
+            Self::AutoClear => "auto-clear has taken the line offline, as a slave is missing or has a periphery fault",
+        })
     }
 }
 

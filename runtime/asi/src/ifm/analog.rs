@@ -29,11 +29,12 @@ pub(super) fn multiplexed(masters: &mut [impl Master], selector: u16, output: Op
     let count = if output.is_some() { slave.profile.channels().outputs } else { slave.profile.channels().inputs };
     let (absent, invalid) = (count == 0, count > 0 && channel >= count.into());
     let value = output.unwrap_or(slave.analog[channel]);
-    let no_value = output.is_none() && value == NO_VALUE && !slave.profile.channels().transparent;
+    let overflow = output.is_none() && slave.overflow[channel];
+    let no_value = output.is_none() && !overflow && value == NO_VALUE && !slave.profile.channels().transparent;
     if output.is_some() && !absent && !invalid {
         master.outputs_mut().set_analog(address, channel, value);
     }
-    reply([invalid, false, absent, !absent && !invalid && (!exchanging || no_value)], value)
+    reply([invalid, overflow, absent, !absent && !invalid && (!exchanging || no_value)], value)
 }
 
 /// Five words of the commands 10 to 20: four channels, then their valid and overflow bits.
@@ -51,9 +52,10 @@ pub(super) fn force(master: &mut impl Master, address: Address, words: &[u16]) -
     let mut status = 0;
     if state.las.contains(address) && state.data_exchange && channels.inputs + channels.outputs > 0 {
         // The manual's example also calls the channels valid that a slave does not have.
-        let lacks = |channel: &usize| values[*channel] == NO_VALUE && !channels.transparent;
+        let lacks = |&channel: &usize| slave.overflow[channel] || values[channel] == NO_VALUE && !channels.transparent;
         let invalid = (0..channels.inputs.max(channels.outputs).into()).filter(lacks);
         status = invalid.fold(ALL_VALID | TRANSFER_VALID, |status, channel| status & !(1 << (2 * channel)));
+        (0..4).for_each(|channel| status |= u16::from(slave.overflow[channel]) << (2 * channel + 1));
         status |= if sent.is_some() && outputs.enabled { OUTPUT_VALID } else { 0 };
     }
     [values[0] as u16, values[1] as u16, values[2] as u16, values[3] as u16, status]

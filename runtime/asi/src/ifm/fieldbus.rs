@@ -1,6 +1,6 @@
 //! Module 11, the fieldbus command channel: two words each way.
 
-use super::{Counters, INVALID, NOT_PROJECTION_MODE, error_code, groups};
+use super::{Counters, INVALID, NO_RESPONSE, NOT_PROJECTION_MODE, error_code, groups};
 use crate::cp343::layout::bits;
 use crate::host::{Job, control_flags};
 use crate::pf::layout::{codes, parse_codes};
@@ -85,6 +85,7 @@ fn decode(
     let configuration = |profile: Profile| u16::from_le_bytes(codes(profile));
     let copied = |command| Ok((u16::from_le_bytes([low, high]), Some(command)));
     let word = match number {
+        _ if state.module_failure => return Err(NO_RESPONSE),
         1 => {
             let first = bits([flags.periphery_ok, flags.auto_address_enable, flags.data_exchange_active]);
             u16::from_le_bytes([first, control_flags(flags)])

@@ -1,7 +1,7 @@
 //! The commands of module 19. Words count from 0 here, so their numbers are one less than in the manual.
 
 use super::host::{BUSY, STRING_LENGTH};
-use super::{Counters, INVALID, WRONG_MODE, analog, groups};
+use super::{Counters, INVALID, NO_RESPONSE, WRONG_MODE, analog, groups};
 use crate::host::{Cpu, Job};
 use crate::pf::layout::codes;
 use crate::{Address, ByteString, Command, Master, Mode, Nibble, Profile, SlaveSet, State, StringKind};
@@ -11,6 +11,7 @@ type Result<T> = std::result::Result<T, u8>;
 
 const DEVICENET: u16 = 5;
 const RUN: u16 = 2;
+const TWO_MASTERS: u16 = 0x8000;
 
 pub(super) fn is_string(command: u8) -> bool {
     matches!(command, 21 | 33..=35)
@@ -29,10 +30,9 @@ impl Request<'_> {
     pub fn decode(&mut self, masters: &mut [impl Master], index: usize) -> Result<Job> {
         let (state, number) = (masters[index].state(), self.word(0)? as u8);
         match number {
+            _ if state.module_failure => return Err(NO_RESPONSE),
             0 => {}
             10..=20 => self.force_analog(&mut masters[index], 3 * (number - 10) + 1)?,
-            // The master always restarts on its way to protected mode.
-            28 if self.word(2)? == 0 => {}
             31 => {
                 let profile = state.slaves[Address::from_index(self.word(2)? as u8).ok_or(INVALID)?].profile;
                 return Err(if profile.matches(Profile::new(7, 0xF, 0xF)) { 0x10 } else { 0x11 });
@@ -51,7 +51,7 @@ impl Request<'_> {
             96 if self.word(2)? == 2 && !masters[0].state().storage_fault => self.answer(&[2])?,
             97 => return self.settings(state, index),
             102 => return Err(if (4..=8).contains(&self.word(2)?) { 0xAD } else { 0xE0 }),
-            105 => self.properties()?,
+            105 => self.properties(masters.len())?,
             _ => return self.job(number, state),
         }
         Ok(Job::NONE)
@@ -89,6 +89,7 @@ impl Request<'_> {
             7 => Command::SetAutoAddress(self.up_to(2, 1)? == 1),
             9 => return Ok(change_id1(state, self.address(2)?, Nibble::low(self.up_to(3, 15)?))),
             21 => Command::ReadString(self.string_slave()?, StringKind::Id),
+            28 => Command::SetRestartOnProtection(self.up_to(2, 1)? == 0),
             33 => Command::ReadString(self.string_slave()?, StringKind::Diagnostic),
             34 => Command::ReadString(self.string_slave()?, StringKind::Parameter),
             35 => Command::WriteParameterString(self.string_slave()?, self.string()?),
@@ -135,13 +136,27 @@ impl Request<'_> {
         Ok(Job::NONE)
     }
 
-    /// The PLC's mode, the fieldbus, and Takt's version as that of the run-time system and of both masters.
-    fn properties(&mut self) -> Result<()> {
+    /// The PLC's mode, the fieldbus, and Takt's version as that of the run-time system and of both masters. The
+    /// manual's example gives master 2 a version also in a unit that has none.
+    fn properties(&mut self, masters: usize) -> Result<()> {
         let part = |text| u16::from_str_radix(text, 16).unwrap_or(0);
         let major = part(env!("CARGO_PKG_VERSION_MAJOR"));
         let minor = part(env!("CARGO_PKG_VERSION_MINOR")) << 8 | part(env!("CARGO_PKG_VERSION_PATCH"));
         let mode = if self.cpu.running { 1 } else { 2 };
-        self.answer(&[mode, DEVICENET, 0, 0, major, minor, major, minor, major, minor, 0, 0])
+        self.answer(&[
+            mode | if masters > 1 { TWO_MASTERS } else { 0 },
+            DEVICENET,
+            0,
+            0,
+            major,
+            minor,
+            major,
+            minor,
+            major,
+            minor,
+            0,
+            0,
+        ])
     }
 }
 

@@ -65,7 +65,7 @@ fn error_code(error: Error) -> u8 {
 
 pub(crate) fn meaning(code: u8) -> &'static str {
     match code {
-        NO_RESPONSE => "the slave does not answer, or the master is offline",
+        NO_RESPONSE => "the slave does not answer, or the master is offline or has failed",
         0x02 => "no slave has the old address",
         0x03 => "a slave has address 0",
         0x04 => "the new address is taken",

@@ -1,9 +1,9 @@
 //! The DPRAM, and what the board does with it in each cycle.
 
 use super::commands::Order;
-use super::{DPRAM_BYTES, NAME, code, host_flags, image, list, nibble_at, set_host_flags, slaves, software, version};
+use super::{DPRAM_BYTES, code, host_flags, image, list, name, nibble_at, set_host_flags, slaves, software, version};
 use crate::cp343::layout::bits;
-use crate::host::{Cpu, Job, Memory, control_flags};
+use crate::host::{Cpu, Halt, Job, Memory, control_flags};
 use crate::{Address, Command, Master, Nibble, PerSlave, Profile, State};
 
 const NAME_AT: usize = 0x0B0;
@@ -32,6 +32,8 @@ const USER_MEMORY: usize = 0x200;
 const CYCLE_TIMES: usize = 0x300;
 pub(super) const CONTROL_FLAGS: usize = 0x304;
 pub(super) const BUFFER: usize = 0x310;
+/// What shows the CPU.
+pub(super) const CPU_AREA: std::ops::RangeInclusive<usize> = USER_MEMORY..=CONTROL_FLAGS;
 
 /// The unit of the watchdog and of the Config_ok delay.
 const TICK_NS: u64 = 10_000_000;
@@ -42,6 +44,8 @@ pub struct Board {
     pub(super) order: Option<Order>,
     /// Bit 2 of the AS-i Control flags.
     pub(super) ignores_errors: bool,
+    /// Without one, the commands of AS-i Control are refused.
+    pub(super) has_cpu: bool,
     /// What the host asked for without a command: by hi-flags, parameter image or watchdog.
     job: Job,
     shown: Shown,
@@ -49,6 +53,7 @@ pub struct Board {
     /// The watchdog counter as the board left it, and when it runs out.
     watchdog: Option<(u8, u64)>,
     expired: bool,
+    halt: Option<Halt>,
 }
 
 /// What the board last wrote, so that it can tell a change by the host or on the line.
@@ -86,9 +91,17 @@ impl Board {
         memory.write(PI, &shown.parameters);
         memory.write(CONFIG_OK_DELAY, &[2]);
         memory.write(USER_MEMORY, &shown.markers);
-        let (job, ignores_errors) = (Job::NONE, true);
-        let board =
-            Self { order: None, ignores_errors, job, shown, config_ok_since: None, watchdog: None, expired: false };
+        let board = Self {
+            order: None,
+            ignores_errors: true,
+            has_cpu: true,
+            job: Job::NONE,
+            shown,
+            config_ok_since: None,
+            watchdog: None,
+            expired: false,
+            halt: None,
+        };
         board.show_all(memory, state, cpu);
         board
     }
@@ -108,6 +121,17 @@ impl Board {
         self.show_line(now, memory, state, cpu);
         // Last, so that the host finds everything in place.
         acknowledgement.into_iter().for_each(|byte| memory.write(COMMAND, &[byte]));
+    }
+
+    /// Why the board has taken the master offline, once for each time.
+    pub fn take_halt(&mut self) -> Option<Halt> {
+        self.halt.take()
+    }
+
+    /// Gives up the outcomes that it waits for.
+    pub(super) fn abandon(mut self, master: &mut impl Master) {
+        self.job.abandon(master);
+        self.order.iter_mut().for_each(|order| order.job.abandon(master));
     }
 
     fn count_down(&mut self, now: u64, memory: &mut (impl Memory + ?Sized)) {
@@ -149,8 +173,9 @@ impl Board {
             return;
         }
         let (state, [flags], parameters) = (master.state(), memory.read(HI_FLAGS), memory.read::<16>(PI));
-        if std::mem::take(&mut self.expired) {
-            self.job = Job::of(Command::SetOffline(true));
+        // A gateway that is lost goes offline when it returns.
+        if !state.module_failure && std::mem::take(&mut self.expired) {
+            (self.job, self.halt) = (Job::of(Command::SetOffline(true)), Some(Halt::Watchdog));
         } else if flags != self.shown.host_flags {
             self.job = set_host_flags(std::mem::replace(&mut self.shown.host_flags, flags), flags);
         } else if parameters != self.shown.parameters {
@@ -207,7 +232,7 @@ impl Board {
         [LPS, PCD, PP, LOS].into_iter().for_each(|at| show_permanent(memory, state, at));
         self.show_control(memory, cpu);
         memory.write(VERSION, &version());
-        memory.write(NAME_AT, NAME.as_bytes());
+        memory.write(NAME_AT, &name());
     }
 
     pub(super) fn show_control(&self, memory: &mut (impl Memory + ?Sized), cpu: &Cpu) {

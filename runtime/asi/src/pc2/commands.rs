@@ -31,7 +31,7 @@ const UPDATE: u8 = 128;
 #[derive(Debug)]
 pub(super) struct Order {
     code: u8,
-    job: Job,
+    pub job: Job,
     /// The last slave whose image was compared with the master's list.
     compared: Address,
 }
@@ -68,6 +68,9 @@ impl Board {
         let [data, address] = memory.read(DATA);
         let block = usize::from(address)..usize::from(address) + usize::from(data);
         let command = match code {
+            // The CPU can be stopped whatever has become of the line.
+            _ if state.module_failure && code != WRITE_CONTROL_FLAGS => return None,
+            WRITE_CONTROL_FLAGS | GET_STATUS | WRITE_MEMORY | READ_MEMORY if !self.has_cpu => return None,
             WRITE_PARAMETER => Command::WriteParameter(Address::a(address)?, Nibble::low(data)),
             STORE_PI => Command::StoreActualParameters,
             STORE_CDI => Command::StoreActualConfiguration,

@@ -1,7 +1,7 @@
 //! The commands that the board's driver shares with Pepperl+Fuchs' serial masters: a byte k, then the data bytes.
 
 use super::{
-    FAILED, NAME, SUCCEEDED, address_status, code, host_flags, image, list, nibble_at, parse_list, project,
+    FAILED, SUCCEEDED, address_status, code, host_flags, image, list, name, nibble_at, parse_list, project,
     set_host_flags, set_mode, slaves, software, version,
 };
 use crate::host::{Cpu, Job, Memory, control_flags, padded, single_call};
@@ -24,7 +24,9 @@ impl Driver {
     pub fn start(&mut self, master: &mut impl Master, cpu: &Cpu, request: &[u8]) {
         self.job.take().iter_mut().for_each(|job| job.abandon(master));
         self.head = padded(request);
-        if let Some(data) = transfer(request, master, cpu) {
+        if master.state().module_failure {
+            self.end(Err(Error::ModuleFailure));
+        } else if let Some(data) = transfer(request, master, cpu) {
             (self.reply, self.error) = (data, None);
         } else if let Some(job) = job(request, master.state()) {
             self.job = Some(job);
@@ -68,7 +70,6 @@ fn transfer(request: &[u8], master: &mut impl Master, cpu: &Cpu) -> Option<ByteS
     let (state, reply) = (*master.state(), ByteString::EMPTY);
     let (slave, permanent) = (data.first().copied().and_then(Address::a), &state.permanent);
     let (flags, inputs) = (reply.with(&[control_flags(state.flags())]), image(|address| state.slaves[address].inputs));
-    let digital = &mut master.outputs_mut().digital;
     Some(match (command, data) {
         (0x62, _) => reply.with(&[permanent.parameters[slave?].get()]),
         (0x64, _) => reply.with(&[state.slaves[slave?].parameter.get()]),
@@ -78,12 +79,14 @@ fn transfer(request: &[u8], master: &mut impl Master, cpu: &Cpu) -> Option<ByteS
         (0x6C, _) => reply.with(&list(state.las)),
         (0x6D, _) => reply.with(&list(state.lds)),
         (0x70 | 0x76, _) if data.len() >= 16 => {
+            let digital = &mut master.outputs_mut().digital;
             slaves().for_each(|address| digital[address] = nibble_at(data, address.number()));
             if command == 0x70 { reply.with(&[SUCCEEDED]) } else { flags.with(&inputs) }
         }
         (0x71, _) => reply.with(&inputs),
         (0x72, _) => flags,
         (0x77, &[first, count, ref nibbles @ ..]) if 2 * nibbles.len() >= count.into() => {
+            let digital = &mut master.outputs_mut().digital;
             selection(first, count, &state)?.for_each(|(address, at)| digital[address] = nibble_at(nibbles, at));
             reply.with(&[SUCCEEDED])
         }
@@ -96,9 +99,9 @@ fn transfer(request: &[u8], master: &mut impl Master, cpu: &Cpu) -> Option<ByteS
         }
         (0x7D, [0, ..]) => reply.with(&version()),
         // Texts of 16 characters end with a zero.
-        (0x7D, &[part @ 1..=3, ..]) => reply.with(&NAME.as_bytes().read::<16>(16 * usize::from(part - 1))).with(&[0]),
+        (0x7D, &[part @ 1..=3, ..]) => reply.with(&name().read::<16>(16 * usize::from(part - 1))).with(&[0]),
         (0x7D, [4, ..]) => reply.with(&software(&state, cpu.running, false)).with(&[0]),
-        (0x81, _) => reply.with(&image(|address| digital[address])),
+        (0x81, _) => reply.with(&image(|address| master.outputs().digital[address])),
         _ => return None,
     })
 }

@@ -3,11 +3,13 @@
 //! The board knows no B slaves and no extended ID codes, and has the even slave in the low nibble.
 
 mod board;
+mod card;
 mod commands;
 mod driver;
 mod ports;
 
 pub use board::Board;
+pub(crate) use card::Card;
 pub(crate) use driver::Driver;
 pub use ports::Ports;
 
@@ -18,7 +20,6 @@ use crate::{Address, Command, Error, Mode, Nibble, Profile, SlaveSet, State};
 /// The bytes of the DPRAM: four pages.
 pub const DPRAM_BYTES: usize = 0x400;
 
-const NAME: &str = concat!("AS-i PC2 interface of Takt ", env!("CARGO_PKG_VERSION"));
 const FAILED: u8 = 0;
 const SUCCEEDED: u8 = 1;
 
@@ -81,6 +82,14 @@ fn software(state: &State, running: bool, watchdog: bool) -> [u8; 16] {
         letters[at].make_ascii_uppercase();
     }
     letters
+}
+
+/// The master's name in 32 characters, then its version in 16.
+fn name() -> [u8; 48] {
+    let mut text = [b' '; 48];
+    text.write(0, b"AS-i PC2 interface of Takt");
+    text.write(32, env!("CARGO_PKG_VERSION").as_bytes());
+    text
 }
 
 /// Takt's version as eight digits: two, three and three.

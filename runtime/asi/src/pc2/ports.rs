@@ -2,9 +2,9 @@
 
 use crate::host::Memory;
 
-const DATA: u8 = 0;
-const INDEX: u8 = 1;
-const PAGE: u8 = 2;
+pub(super) const DATA: u8 = 0;
+pub(super) const INDEX: u8 = 1;
+pub(super) const PAGE: u8 = 2;
 const RESET: u8 = 0x10;
 
 /// The data, index and page registers, at the offsets 0, 1 and 2.
@@ -36,7 +36,7 @@ impl Ports {
     }
 
     /// The address of this access. After the end of any page comes the start of page 0.
-    fn step(&mut self) -> usize {
+    pub(super) fn step(&mut self) -> usize {
         let address = usize::from(u16::from_be_bytes([self.page, self.index]));
         (self.page, self.index) = self.index.checked_add(1).map_or((0, 0), |next| (self.page, next));
         address

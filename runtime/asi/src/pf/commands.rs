@@ -1,7 +1,7 @@
 //! The mailbox commands, from bytes to the typed command set.
 
 use super::code::*;
-use super::{MAILBOX_BYTES, layout};
+use super::{MAILBOX_BYTES, layout, set_offline};
 use crate::cp343::layout::parse_nibbles;
 use crate::host::{Job, Memory, counter_byte};
 use crate::{
@@ -73,6 +73,8 @@ impl Store {
         let ([opcode, control], none) = (request.array(0)?, ByteString::EMPTY);
         if control & CIRCUIT != 0 {
             return Err(HI_OPCODE);
+        } else if master.state().module_failure {
+            return Err(HI_NG);
         }
         if let Some(data) = read(request, master.state(), master.outputs())? {
             return Ok((data, Job::NONE));
@@ -88,6 +90,7 @@ impl Store {
             RD_74_PARAM => self.read_string(request, StringKind::Parameter),
             RD_74_ID => self.read_string(request, StringKind::Id),
             RD_74_DIAG => self.read_string(request, StringKind::Diagnostic),
+            SET_OFFLINE => Ok((none, set_offline(request.switch()?))),
             _ => command(request).map(|command| (none, Job::of(command))),
         }
     }
@@ -212,7 +215,6 @@ fn command(request: Request<'_>) -> Result<Command> {
         WRITE_P => Command::WriteParameter(slave?, request.nibble(3)?),
         STORE_PI => Command::StoreActualParameters,
         STORE_CDI => Command::StoreActualConfiguration,
-        SET_OFFLINE => Command::SetOffline(request.switch()?),
         SET_AAE => Command::SetAutoAddress(request.switch()?),
         SET_OP_MODE => Command::SetMode(if request.switch()? { Mode::Configuration } else { Mode::Protected }),
         SLAVE_ADDR => Command::ChangeAddress { from: slave?, to: request.address(3)? },

@@ -10,7 +10,8 @@ mod process;
 pub use mailbox::Mailbox;
 pub use process::ProcessData;
 
-use crate::Error;
+use crate::host::Job;
+use crate::{Command, Error};
 
 /// The bytes of the mailbox, each way.
 pub const MAILBOX_BYTES: usize = 36;
@@ -75,6 +76,11 @@ pub mod code {
     pub const EC_SD0: u8 = 0x23;
 }
 
+/// This master sets Data_Exchange_Active when it goes offline.
+fn set_offline(offline: bool) -> Job {
+    Job::of(Command::SetOffline(offline)).then_if(offline, Command::SetDataExchange(true))
+}
+
 /// The results that stand for one error each.
 const RESULTS: [(u8, Error); 8] = [
     (code::EC_SND, Error::NotDetected),
@@ -104,7 +110,7 @@ pub fn error_of(result: u8) -> Option<Error> {
 
 pub(crate) fn meaning(result: u8) -> &'static str {
     match result {
-        code::HI_NG => "HI_NG: fault in the host interface",
+        code::HI_NG => "HI_NG: the master has failed",
         code::HI_OPCODE => "HI_OPCODE: the command or one of its values is not allowed",
         code::HI_LENGTH => "HI_LENGTH: the request is too short, or the reply would be too long",
         code::EC_NG => "EC_NG: not possible in the master's present state, or with this slave",

@@ -1,6 +1,6 @@
 //! The data of the PDOs.
 
-use super::layout;
+use super::{layout, set_offline};
 use crate::cp343::layout::bits;
 use crate::host::{Job, Memory};
 use crate::{Address, Command, Master, Mode, NO_VALUE, Nibble, SlaveSet, State};
@@ -71,8 +71,8 @@ impl ProcessData {
             }
             let changed = |bit| now.bit(bit) != before.bit(bit);
             let los = if now.bit(1) { SlaveSet::ALL } else { SlaveSet::EMPTY };
-            let job = Job::NONE
-                .then_if(changed(0), Command::SetOffline(now.bit(0)))
+            let job = if changed(0) { set_offline(now.bit(0)) } else { Job::NONE };
+            let job = job
                 .then_if(changed(1), Command::SetLos(los))
                 .then_if(changed(2) && now.bit(2), Command::SetMode(Mode::Configuration))
                 .then_if(changed(3) && now.bit(3), Command::SetMode(Mode::Protected));

@@ -1,7 +1,7 @@
 //! The netX channel as a host works it.
 
 use takt_asi::hilscher::{DPM_BYTES, DualPort};
-use takt_asi::host::{Cpu, Memory};
+use takt_asi::host::{Cpu, Halt, Memory};
 
 use super::hex;
 use super::hilscher::{ANALOG_SET, DIGITAL_SET, packet};
@@ -122,6 +122,7 @@ fn auto_clear_takes_the_line_offline_for_the_chosen_causes() {
             }
             card.wait(500);
             assert_eq!((card.rig.state().offline, card.memory[0x50] & 2 == 2), (clears, clears), "{mode} {cause}");
+            assert_eq!(card.channel.take_halt(), clears.then_some(Halt::AutoClear));
             card.rig.device("sensor").set_periphery_fault(false);
             card.rig.device("sensor").plug();
             card.request(0x520C, "00000002");
@@ -145,6 +146,9 @@ fn the_watchdog_runs_from_the_first_copy() {
     assert_eq!(card.rig.device("valve").outputs(), 0);
     card.has(0x18, "C000000C");
     card.has(0x50, "24 00");
+    assert_eq!(card.channel.take_halt(), Some(Halt::Watchdog));
+    card.wait(300);
+    assert_eq!(card.channel.take_halt(), None);
     card.memory.write(0x0C, &[0; 4]);
     card.request(0x520C, "00000002");
     card.has(0x14, "00000004 00000000");

@@ -2,9 +2,11 @@
 
 use takt_asi::StringKind;
 use takt_asi::host::Interface::{IfmFieldbus, IfmHost};
+use takt_asi::sim::AnalogFault;
+use takt_asi::telegram::Call;
 
 use super::{Host, hex};
-use crate::rig::{at, set, slave, spare};
+use crate::rig::{PLANT, at, set, slave, spare};
 
 impl Host {
     #[track_caller]
@@ -153,10 +155,43 @@ fn module_19_configures_as_in_the_manuals_examples() {
 }
 
 #[test]
+fn after_command_28_protected_mode_resets_only_the_slaves_that_it_does_not_allow() {
+    let mut host = Host::plant();
+    host.module_19("041C 0000 0001", "");
+    host.module_19("0105 0000 0001", "");
+    host.rig.plug("stranger");
+    host.rig.device("stranger").set_inputs(1).unwrap();
+    host.pf("42 00 00 50 00 00 0C 00*27", "");
+    host.rig.plug("spare");
+    host.module_19_refuses("0205 0000 0000", 0x03);
+    host.rig.unplug("spare");
+    assert_eq!((host.rig.device("stranger").outputs(), host.rig.state().slaves[at("9")].inputs.get()), (0xC, 1));
+
+    let trace = host.rig.trace(|rig| drop(rig.ok(&[0x0C, 0])));
+    let resets = trace.iter().filter(|seen| matches!(seen.telegram.call, Call::Reset | Call::BroadcastReset));
+    assert_eq!(resets.map(|seen| seen.telegram.address).collect::<Vec<_>>(), [at("9")]);
+    for pause in [0, 1000] {
+        host.wait(pause);
+        assert_eq!(["valve", "stranger"].map(|name| host.rig.device(name).outputs()), [5, 0]);
+        let state = host.rig.state();
+        assert_eq!((state.is_protected(), state.las, state.delta), (true, set(PLANT), set("9")));
+        assert_eq!(state.slaves[at("9")].inputs.get(), 0);
+    }
+    assert_eq!(host.rig.state().lcs, set("9"));
+
+    for (setting, restarts) in [("051C 0000 0001", false), ("061C 0000 0000", true)] {
+        host.module_19(setting, "");
+        host.rig.unplug("stranger");
+        host.module_11("4002 0001", "0001");
+        assert_eq!((host.rig.restarts(&[0x0C, 0]), host.rig.state().is_protected()), (restarts, true));
+    }
+}
+
+#[test]
 fn what_the_manual_leaves_open_is_refused() {
     let mut host = Host::of([slave("monitor", "30", "S-7.F.F")]);
     let refusals = [
-        ("041C 0000 0001", 0x0B),
+        ("041C 0000 0002", 0x0B),
         ("0407 0000 0002", 0x0B),
         ("071F 0000 001D", 0x11),
         ("071F 0000 001E", 0x10),
@@ -210,6 +245,10 @@ fn analog_data_are_forced_three_slaves_at_a_time() {
         .for_each(|command| host.module_19(&format!("0B{command:02X}"), &format!("0000 {}", "7FFF*4 0000 ".repeat(3))));
     host.wait(300);
     assert_eq!([host.rig.device("c").analog(4), host.rig.device("d").analog(1)], [Ok(0x1234), Ok(7)]);
+    host.rig.device("a").set_analog_fault(2, Some(AnalogFault::Overflow)).unwrap();
+    host.rig.device("a").set_analog_fault(3, Some(AnalogFault::Invalid)).unwrap();
+    host.wait(300);
+    assert_eq!(host.ask(IfmHost, &hex("0C0A")).bytes()[4..14], hex("3169 7FFF 7FFF 0033 0249"));
 }
 
 #[test]

@@ -120,6 +120,16 @@ fn multiplexed_modules_give_the_manuals_examples_and_their_errors() {
     assert_eq!(unit.poll("9502 0000 4100 0001"), hex("9512 7FFF 4140 0001"));
     unit.device("21").set_analog_fault(1, Some(takt_asi::sim::AnalogFault::Invalid)).unwrap();
     assert_eq!(unit.poll("9500 0000 C100 0001"), hex("9580 7FFF C140 0001"));
+    unit.device("21").set_analog_fault(1, Some(takt_asi::sim::AnalogFault::Overflow)).unwrap();
+    assert_eq!(unit.poll("9500")[..4], hex("9520 7FFF"));
+    unit.device("21").set_analog_fault(1, None).unwrap();
+    assert_eq!(unit.poll("9500")[..4], hex("9500 0000"));
+}
+
+#[test]
+fn the_properties_tell_of_the_second_master() {
+    let mut unit = Unit::new(modules(&[(19, 2)]), []);
+    assert_eq!(unit.poll("0669")[..8], hex("0669 0000 8002 0005"));
 }
 
 #[test]

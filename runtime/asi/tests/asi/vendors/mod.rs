@@ -2,10 +2,12 @@
 
 mod across;
 mod dual_port;
+mod failure;
 mod hilscher;
 mod ifm;
 mod ifm_images;
 mod pc2;
+mod pc2_ports;
 mod pf;
 mod random;
 
@@ -39,6 +41,7 @@ impl Host {
     pub fn wait(&mut self, milliseconds: u64) {
         for _ in 0..milliseconds {
             self.rig.wait(1);
+            self.console.set_time(self.rig.now);
             self.console.advance(self.rig.cp.master_mut());
         }
     }

@@ -1,7 +1,7 @@
 //! The PC2 board through its ports, and the commands of its driver.
 
-use takt_asi::host::Cpu;
 use takt_asi::host::Interface::PfPc2;
+use takt_asi::host::{Cpu, Halt};
 use takt_asi::pc2::{Board, DPRAM_BYTES, Ports};
 use takt_asi::{Config, SlaveSet};
 
@@ -106,6 +106,7 @@ fn the_watchdog_takes_the_line_offline_until_the_host_returns() {
     assert_eq!(pc.rig.device("valve").outputs(), 0xF);
     pc.wait(10);
     assert_eq!((pc.read(0x100, 2), pc.read(0x123, 1)[0], pc.rig.device("valve").outputs()), (hex("00 00"), 2, 0));
+    assert_eq!([pc.board.take_halt(), pc.board.take_halt()], [Some(Halt::Watchdog), None]);
     pc.write(0x123, "05");
     pc.wait(100);
     let flags = pc.rig.state().flags();
@@ -270,6 +271,8 @@ fn the_driver_answers_each_command() {
     exchanges.into_iter().for_each(|(request, reply)| host.pc2(request, reply));
     assert_eq!(host.ask(PfPc2, &hex("7D 00")).bytes().iter().filter(|byte| byte.is_ascii_digit()).count(), 8);
     assert_eq!(host.ask(PfPc2, &hex("7D 01")).bytes(), b"AS-i PC2 interfa\0");
+    assert_eq!(host.ask(PfPc2, &hex("7D 02")).bytes(), b"ce of Takt      \0");
+    assert_eq!(host.ask(PfPc2, &hex("7D 03")).bytes(), format!("{:16}\0", env!("CARGO_PKG_VERSION")).as_bytes());
     assert_eq!(host.ask(PfPc2, &hex("7D 04")).bytes(), b"CBFeDC..DOa...w.\0");
     for offline in ["77 01 01 00", "78 01 01"] {
         host.expect(PfPc2, &hex(offline), 0x8400, &[0]);

@@ -2,7 +2,7 @@
 
 use takt_asi::host::Interface::PfMailbox;
 use takt_asi::pf::{Mailbox, ProcessData};
-use takt_asi::{Master, SlaveSet, StringKind};
+use takt_asi::{Command, Master, SlaveSet, StringKind};
 
 use super::{Host, hex};
 use crate::rig::{Rig, at, plant, set, slave};
@@ -149,9 +149,10 @@ fn switches_show_in_the_flags() {
     host.pf("48 00 00", "");
     host.pf("47 00", "01 21 00");
     host.pf("0A 00 01", "");
-    host.pf("47 00", "01 80 02");
+    host.pf("47 00", "01 80 03");
     host.pf_refuses("02 00 02 01", 0x21);
     host.pf("0A 00 00", "");
+    host.pf("47 00", "01 21 01");
     host.pf("75 00 01", "");
     host.pf("62 40 20 00*7", "");
     host.pf("61 00", "04 00*7");
@@ -265,7 +266,9 @@ fn the_output_flags_act_when_they_change() {
         ProcessData::inputs(rig.cp.master().state(), 0)[0] >> 4
     };
     assert_eq!((flags(&mut rig, 0), rig.device("valve").outputs()), (0b1000, 5));
+    rig.typed(Command::SetDataExchange(false)).unwrap();
     assert_eq!([0b0100, 0b0000, 0b1000, 0b0001].map(|bits| flags(&mut rig, bits)), [0, 0, 0b1000, 0b1001]);
+    assert!(rig.state().data_exchange, "going offline sets DX");
     assert_eq!((flags(&mut rig, 0b0010), rig.state().permanent.los), (0b1000, SlaveSet::ALL));
     rig.device("sensor").set_periphery_fault(true);
     rig.wait(500);

@@ -45,15 +45,19 @@ impl Random {
 
 #[test]
 fn random_requests_are_answered() {
-    let (mut random, mut host, mut successes) = (Random(1), Host::plant(), [0; 5]);
-    for round in 0..4000 {
-        let (interface, length) = (Interface::ALL[round % 5], random.below(48));
+    let (mut random, mut host, mut successes) = (Random(1), Host::plant(), [0; 6]);
+    for round in 0..4800 {
+        let (interface, length) = (Interface::ALL[round % 6], random.below(48));
         let mut request = if interface == Interface::Hilscher { random.packet() } else { random.bytes(length) };
         match interface {
             Interface::Hilscher => {}
             Interface::PfMailbox => request.write(0, &[random.below(128) as u8, 0]),
             Interface::IfmFieldbus => request.write(0, &[random.below(24) as u8, 0x40 + random.below(64) as u8]),
             Interface::IfmHost => request.write(0, &[random.below(110) as u8]),
+            Interface::PfPc2Ports => {
+                (1..length).step_by(2).for_each(|at| request[at] = [0, 0, 0, 1, 2, 0x80][random.below(6)]);
+                request.write(0, &[random.below(12) as u8]);
+            }
             _ => request.write(0, &[0x60 + random.below(36) as u8]),
         }
         host.rig.interrupts = Vec::with_capacity(100);
@@ -61,7 +65,7 @@ fn random_requests_are_answered() {
         if round % 7 == 0 {
             host.console.start(host.rig.cp.master_mut(), interface, &request);
         }
-        successes[round % 5] += usize::from(host.ask(interface, &request).status == 0);
+        successes[round % 6] += usize::from(host.ask(interface, &request).status == 0);
         assert_eq!(allocations(), before, "{interface} {request:02X?}");
     }
     assert!(successes.iter().all(|&count| count > 20), "{successes:?}");

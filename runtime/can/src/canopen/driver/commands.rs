@@ -45,6 +45,7 @@ impl Driver<'_> {
             Command::SetLos(los) => self.set_los(los)?,
             Command::SetMode(mode) => self.set_mode(mode)?,
             Command::SetOffline(on) => {
+                self.keep_data_exchange_off()?;
                 self.switch(code::SET_OFFLINE, on)?;
                 (self.link.offline, self.state.first_start) = (on, self.state.first_start && !on);
             }
@@ -66,7 +67,8 @@ impl Driver<'_> {
                 self.execute(&Command::ClearErrors(SlaveSet::ALL))?;
                 self.state.counters = Counters::default();
             }
-            // Single calls and CTT2 strings.
+            Command::SetRestartOnProtection(true) => {}
+            // Single calls, CTT2 strings, and protected mode without a restart.
             _ => return Err(Error::Unsupported.into()),
         }
         Ok(Reply::Done)
@@ -74,6 +76,14 @@ impl Driver<'_> {
 
     fn switch(&mut self, command: u8, on: bool) -> Result<()> {
         self.mailbox(command, &[on.into()]).map(drop)
+    }
+
+    /// The gateway switches data exchange on whenever it enters the offline phase.
+    pub(super) fn keep_data_exchange_off(&mut self) -> Result<()> {
+        if self.link.data_exchange {
+            return Ok(());
+        }
+        self.switch(code::SET_DATA_EX, false).map(|()| self.state.data_exchange = false)
     }
 
     /// Offline mode and data exchange as the program last wanted them.

@@ -113,6 +113,9 @@ impl Driver<'_> {
         };
         let at_rest = flags.normal_operation || flags.offline || flags.power_failure;
         self.starting = (!at_rest).then(|| self.starting.unwrap_or_else(Instant::now));
+        if flags.data_exchange_active {
+            self.keep_data_exchange_off()?;
+        }
         self.read_offline_cause(flags.offline)?;
         self.state.lpf = if flags.periphery_ok { SlaveSet::EMPTY } else { list(&self.mailbox(code::GET_LPF, &[])?, 0) };
         let delta = if flags.config_ok { SlaveSet::EMPTY } else { list(&self.mailbox(code::GET_DELTA, &[])?, 0) };
