@@ -39,6 +39,15 @@ pub fn frame(text: &str) -> Frame {
     }
 }
 
+pub struct Random(pub u64);
+
+impl Random {
+    pub fn below(&mut self, limit: usize) -> usize {
+        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (self.0 >> 33) as usize % limit
+    }
+}
+
 pub struct Bench<D> {
     pub device: D,
     pub now: u64,
@@ -81,11 +90,8 @@ impl<D: Device> Bench<D> {
 
     /// Frames to these identifiers, half of them changed copies of `seeds`. Gives the number that were answered.
     pub fn pelt(&mut self, ids: &[u16], seeds: &str) -> usize {
-        let (seeds, mut state): (Vec<_>, _) = (seeds.split_whitespace().map(frame).collect(), 1_u64);
-        let mut below = |limit: usize| {
-            state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-            (state >> 33) as usize % limit
-        };
+        let (seeds, mut random): (Vec<_>, _) = (seeds.split_whitespace().map(frame).collect(), Random(1));
+        let mut below = |limit| random.below(limit);
         let mut answered = 0;
         for _ in 0..10_000 {
             let seed = seeds[below(seeds.len())];

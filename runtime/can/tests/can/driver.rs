@@ -10,11 +10,11 @@ use std::time::{Duration, Instant};
 use takt_asi::cp343::{Cp343, Interrupt, Status};
 use takt_asi::host::{self, Proxy};
 use takt_asi::sim::{self, SimulatedMaster};
-use takt_asi::{Command, Config, Master, NO_VALUE, PermanentData, State};
+use takt_asi::{Command, Config, Error, Master, NO_VALUE, PermanentData, Reply, State, StringKind};
 use takt_can::canopen::{Driver, Node};
 use takt_can::{Bus, Device, Frame, Notice, Port};
 
-use crate::bench::{at, frame, master, plant};
+use crate::bench::{Random, at, frame, master, plant};
 
 /// The gateway and its cable. It runs whenever the driver uses the bus.
 struct Far {
@@ -26,6 +26,34 @@ struct Far {
     cut: bool,
     without_heartbeat: bool,
     notices: Vec<Notice>,
+    noise: Noise,
+}
+
+/// Random frames, and damage to the gateway's own.
+struct Noise {
+    random: Random,
+    /// What is still to come of both.
+    frames: usize,
+    /// The identifiers of the random frames.
+    ids: &'static [u16],
+    /// One in so many segments of the mailbox has a random byte.
+    damage: usize,
+}
+
+impl Noise {
+    fn next(&mut self, waiting: &mut VecDeque<Frame>) -> Frame {
+        self.frames -= 1;
+        let mut below = |limit| self.random.below(limit);
+        let Some(frame) = waiting.pop_front_if(|_| below(2) == 0) else {
+            let (id, data) = (self.ids[below(self.ids.len())], [0; 8].map(|_| below(256) as u8));
+            return if below(50) == 0 { Frame::remote(id, 1) } else { Frame::new(id, &data[..below(16).min(8)]) };
+        };
+        let mut data = frame.data().to_vec();
+        if frame.id() == 0x582 && data[0] < 0x20 && below(self.damage) == 0 {
+            data[1 + below(7)] = below(256) as u8;
+        }
+        Frame::new(frame.id(), &data)
+    }
 }
 
 impl Far {
@@ -57,9 +85,9 @@ impl Bus for Cable {
         if self.0.lock().unwrap().waiting.is_empty() {
             thread::sleep(timeout);
         }
-        let mut far = self.0.lock().unwrap();
+        let far = &mut *self.0.lock().unwrap();
         far.act(Device::advance);
-        Ok(far.waiting.pop_front())
+        Ok(if far.noise.frames > 0 { Some(far.noise.next(&mut far.waiting)) } else { far.waiting.pop_front() })
     }
 }
 
@@ -77,8 +105,17 @@ impl Plc {
         let mut line = plant();
         line.slaves.iter_mut().for_each(|slave| slave.projected = false);
         let (node, waiting, notices) = (Node::new(master(&line), 2), VecDeque::new(), Vec::new());
-        let mut far =
-            Far { node, start: Instant::now(), skipped: 0, waiting, cut: false, without_heartbeat: false, notices };
+        let noise = Noise { random: Random(0), frames: 0, ids: &[], damage: 1 };
+        let mut far = Far {
+            node,
+            start: Instant::now(),
+            skipped: 0,
+            waiting,
+            cut: false,
+            without_heartbeat: false,
+            notices,
+            noise,
+        };
         far.act(Device::restart);
         prepare(&mut far);
         let (far, stop) = (Arc::new(Mutex::new(far)), Arc::new(AtomicBool::new(false)));
@@ -109,6 +146,7 @@ impl Plc {
                 "it never happened that {what}: {:?}",
                 self.far().notices
             );
+            assert!(!self.driver.as_ref().is_some_and(JoinHandle::is_finished), "the driver has panicked");
             thread::sleep(Duration::from_millis(2));
             self.cp.advance(0);
             self.interrupts.extend(std::iter::from_fn(|| self.cp.take_interrupt()));
@@ -289,6 +327,55 @@ fn a_lost_gateway_is_a_module_failure_until_it_returns() {
             });
         }
     });
+}
+
+#[test]
+fn random_frames_never_end_the_driver() {
+    // The first leave the connection standing, so that the driver reads on. The others break it.
+    const HARMLESS: &[u16] = &[0x000, 0x082, 0x182, 0x282, 0x382, 0x482, 0x583, 0x7FF];
+    let kinds = [(HARMLESS, 4), (HARMLESS, 40), (&[0x182, 0x582][..], 4), (&[0x182, 0x582, 0x702], 40)];
+    thread::scope(|scope| {
+        for (seed, (ids, damage)) in (1..).zip(kinds) {
+            scope.spawn(move || {
+                let mut plc = Plc::start(&plant(), |_| ());
+                plc.far().noise = Noise { random: Random(seed), frames: 2000, ids, damage };
+                let commands = [Command::ReadString(at("20"), StringKind::Id), Command::ClearDiagnostics];
+                let tickets = commands.map(|command| plc.cp.master_mut().submit(command).unwrap());
+                plc.until("the noise ends", |plc| plc.far().noise.frames == 0);
+                for ticket in tickets {
+                    plc.until("the command ends", |plc| plc.cp.master_mut().poll(ticket).is_some());
+                }
+                // What the driver has read meanwhile is wrong, so both sides start over.
+                plc.far().act(Device::restart);
+                plc.cp.master_mut().load_project(&plant().projection().unwrap());
+                plc.exchanges_data(9);
+                plc.shut_down();
+            });
+        }
+    });
+}
+
+#[test]
+fn data_exchange_stays_off_though_the_gateway_switches_it_on_when_offline() {
+    let mut plc = Plc::start(&plant(), |_| ());
+    plc.cp.write_outputs(&[0xFF; 16]);
+    let steps = [
+        (Command::SetDataExchange(false), Ok(Reply::Done)),
+        (Command::SetOffline(true), Ok(Reply::Done)),
+        (Command::SetOffline(false), Ok(Reply::Done)),
+        (Command::SetRestartOnProtection(true), Ok(Reply::Done)),
+        (Command::SetRestartOnProtection(false), Err(Error::Unsupported)),
+    ];
+    for (command, expected) in steps {
+        let ticket = plc.cp.master_mut().submit(command).unwrap();
+        plc.until("it ends", |plc| plc.cp.master_mut().poll(ticket).inspect(|&it| assert_eq!(it, expected)).is_some());
+    }
+    let gateway = *plc.far().node.master_mut().state();
+    assert_eq!(
+        (gateway.flags().normal_operation, gateway.data_exchange, plc.cp.state().data_exchange),
+        (true, false, false)
+    );
+    assert_eq!(plc.far().slave("valve").outputs(), 0);
 }
 
 #[test]
