@@ -1,7 +1,9 @@
 """`gateway` and `serve`: Takt against CANopen for Python, a second Takt, a DeviceNet scanner and the example hosts."""
 
+import functools
 import io
 import os
+import struct
 import subprocess
 import time
 import urllib.error
@@ -205,6 +207,7 @@ def test_the_example_hosts_work_their_images(run, tmp_path, name):
     assert name == "netx" or said.splitlines()[-1].split()[-1] != "0", "the program's count is in the image"
     line = ["netx", "pc2"].index(name)
     eventually(lambda: plc.api("asi")[line]["flags"]["offline"])
+    eventually(lambda: plc.log().count(f"{image}: the host's watchdog has run out"), 1)
     size = image.stat().st_size
     os.truncate(image, 0)
     eventually(lambda: "the file is set up again" in plc.log() and image.stat().st_size == size)
@@ -229,19 +232,46 @@ def test_a_pc2_host_stops_and_starts_the_cpu_and_a_foreign_file_is_left_alone(ru
             assert os.pread(file.fileno(), 1, 0x1F0) == b"\0"
 
 
+def vendor(plc, interface, data):
+    reply = plc.api("asi/256/command", {"command": "vendor", "interface": interface, "bytes": list(data)})
+    return reply["status"], bytes(reply["bytes"])
+
+
+def test_supervision_that_the_api_sets_up_leaves_events(run):
+    plc = run(project("[[asi]]\nladdr = 256\n" + SLAVES, IDLE))
+    eventually(lambda: plc.api("asi")[0]["flags"]["normal_operation"])
+    assert vendor(plc, "pf-pc2-ports", [4, 2, 1, 1, 0, 0, 1, 0, 2]) == (0, b"")
+    eventually(lambda: "the host's watchdog has run out" in takt("events", "--to", plc.url).stdout)
+    assert vendor(plc, "hilscher", struct.pack("<16I", 32, 0, 0, 0, 24, 0, 0, 0x5208, 0, 0, 1, 1, 0, 1, 1, 0))[0] == 0
+    simulate(plc, "unplug", "valve")
+    eventually(lambda: takt("events", "--to", plc.url).stdout.count("auto-clear has taken the line offline"), 1)
+    assert plc.api("asi")[0]["flags"]["offline"]
+
+
+def test_a_lost_gateway_refuses_commands_and_drops_their_outputs(run, hub):
+    machine = run(project(pf_canopen("serve", hub.paths[0]) + SLAVES, IDLE), "machine")
+    plc = run(project(pf_canopen("gateway", hub.paths[1], ', timeout = "2s"') + SLAVES, WANTS_THE_VALVE))
+    eventually(lambda: device(machine, "valve")["outputs"], 1)
+    assert vendor(plc, "pf-pc2", [0x77, 2, 1, 4]) == (0, b"\x01")
+    eventually(lambda: device(machine, "valve")["outputs"], 5)
+    hub.cut = True
+    eventually(lambda: vendor(plc, "pf-mailbox", [0x47, 0]), (0x8411, b"\x47\x11"))
+    assert vendor(plc, "pf-pc2", [0x70] + [0xFF] * 16) == (0x8400, b"\0")
+    eventually(lambda: device(machine, "valve")["outputs"], 0)
+    hub.cut = False
+    eventually(lambda: device(machine, "valve")["outputs"], 1)
+
+
 def test_the_api_takes_each_vendors_bytes(run):
     plc = run(project("[[asi]]\nladdr = 256\n" + SLAVES, IDLE))
     # The configuration is right as soon as the slaves are detected, which is before they are active.
     eventually(lambda: plc.api("asi")[0]["flags"]["normal_operation"])
     assert plc.api("asi")[0]["flags"]["config_ok"]
-
-    def ask(interface, data):
-        reply = plc.api("asi/256/command", {"command": "vendor", "interface": interface, "bytes": list(data)})
-        return reply["status"], bytes(reply["bytes"])
-
+    ask = functools.partial(vendor, plc)
     assert ask("pf-mailbox", [0x45, 0]) == (0, bytes([0x45, 0, 0x86]) + bytes(7))
     assert ask("pf-mailbox", [0x07, 0]) == (0x8421, bytes([0x07, 0x21]))
     assert ask("pf-pc2", [0x6C]) == (0, bytes([0x86, 0, 0, 0]))
+    assert ask("pf-pc2-ports", [3, 2, 1, 1, 0x24, 0x80, 4]) == (0, bytes([0x86, 0, 0, 0]))
     assert ask("ifm-fieldbus", [8, 0x40, 0, 0]) == (0, bytes([8, 0x40, 0, 0x86]))
     assert ask("ifm-host", [55, 1])[1][:6] == bytes([55, 1, 0, 0, 0x86, 0])
     assert ask("hilscher", bytes(28) + b"\x26\x52" + bytes(10))[1][40] == 0x86

@@ -13,6 +13,7 @@ use takt_can::{Notice, Port};
 use super::Plc;
 use super::serve::Server;
 use crate::config::{Can, Master};
+use crate::rack::Halts;
 use crate::{Level, os};
 
 const PERIOD: Duration = Duration::from_millis(20);
@@ -44,12 +45,19 @@ impl Reporter {
 struct Crew {
     stop: Arc<AtomicBool>,
     threads: Vec<JoinHandle<()>>,
+    halts: Vec<(Arc<Halts>, Reporter)>,
 }
 
 impl Crew {
     fn spawn(&mut self, name: &str, work: impl FnOnce(&AtomicBool) + Send + 'static) {
         let stop = self.stop.clone();
         self.threads.push(os::spawn(name, move || work(&stop)));
+    }
+
+    fn tell_halts(&self) {
+        for (halts, reporter) in &self.halts {
+            halts.take().for_each(|halt| reporter.tell(&"vendors' commands", Notice::Fault(halt.to_string())));
+        }
     }
 }
 
@@ -61,7 +69,7 @@ impl Drop for Crew {
 }
 
 /// The masters of a rack that has no threads yet, each with the other end of its gateway.
-type Claim = Vec<(Master, Option<Agent>)>;
+type Claim = Vec<(Master, (Option<Agent>, Arc<Halts>))>;
 
 impl Plc {
     /// Runs until `stop` is dropped.
@@ -73,6 +81,7 @@ impl Plc {
                 drop(crew);
                 crew = self.hire(claim, &notices);
             }
+            crew.tell_halts();
             noted.try_iter().for_each(|(level, message)| self.event(level, message));
             if stop.recv_timeout(PERIOD) != Err(RecvTimeoutError::Timeout) {
                 return;
@@ -87,7 +96,8 @@ impl Plc {
         }
         let masters = &loaded.config.masters;
         let agents = self.0.link.call(Vec::with_capacity(masters.len()), |agents, scan| {
-            agents.extend(scan.cpu.core.rack.masters().filter_map(|master| master.unclaimed.take()));
+            let masters = scan.cpu.core.rack.masters();
+            agents.extend(masters.filter_map(|master| Some((master.unclaimed.take()?, master.halts()))));
         });
         let agents = agents.ok()?;
         *version = Some(loaded.version.number);
@@ -96,8 +106,9 @@ impl Plc {
 
     fn hire(&self, claim: Claim, notices: &Sender<(Level, String)>) -> Crew {
         let (mut crew, rack) = (Crew::default(), claim.iter().map(|(master, _)| master.clone()).collect::<Vec<_>>());
-        for (Master { laddr, line, gateway, serve, .. }, agent) in claim {
+        for (Master { laddr, line, gateway, serve, .. }, (agent, halts)) in claim {
             let reporter = Reporter { notices: notices.clone(), laddr };
+            crew.halts.push((halts, reporter.clone()));
             if let Some((gateway, agent)) = gateway.zip(agent) {
                 let (port, node) = (reporter.port(&gateway.can), gateway.can.node);
                 crew.spawn("takt-gateway", move |stop| {

@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use takt_asi::hilscher::{DPM_BYTES, DualPort};
-use takt_asi::host::{self, Agent, Cpu, Memory, Proxy};
+use takt_asi::host::{self, Agent, Cpu, Halt, Memory, Proxy};
 use takt_asi::pc2::{Board, DPRAM_BYTES};
 use takt_asi::{Master as _, Outputs, PermanentData, State};
 use takt_can::{Notice, canopen, devicenet};
@@ -152,6 +152,7 @@ impl Server {
                     new,
                     |channel, now, memory, master, cpu| {
                         channel.cycle(now, memory, master, cpu);
+                        channel.take_halt()
                     },
                 );
             }
@@ -164,6 +165,7 @@ impl Server {
                     new,
                     |board, now, memory, master, cpu| {
                         board.cycle(now, memory, master, cpu);
+                        board.take_halt()
                     },
                 );
             }
@@ -196,7 +198,7 @@ impl Server {
         (path, size): (&Path, usize),
         mut master: Proxy,
         new: impl Fn(&mut SharedFile, &Proxy, &Cpu) -> D,
-        cycle: impl Fn(&mut D, u64, &mut SharedFile, &mut Proxy, &mut Cpu),
+        cycle: impl Fn(&mut D, u64, &mut SharedFile, &mut Proxy, &mut Cpu) -> Option<Halt>,
     ) {
         let (start, mut open, mut told) = (Instant::now(), None, None);
         while let Some(mut visit) = visitor.next() {
@@ -206,7 +208,9 @@ impl Server {
                 None => SharedFile::open(path, size)
                     .map(|mut file| open = Some((new(&mut file, &master, &visit.cpu), file))),
                 Some((device, file)) => file.check().and_then(|()| {
-                    cycle(device, now, file, &mut master, &mut visit.cpu);
+                    if let Some(halt) = cycle(device, now, file, &mut master, &mut visit.cpu) {
+                        self.reporter.tell(&path.display(), Notice::Fault(halt.to_string()));
+                    }
                     file.check()
                 }),
             };

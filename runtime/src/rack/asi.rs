@@ -1,6 +1,7 @@
 //! The CP 343-2 as a module of the rack.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use takt_asi::cp343::{Cp343, IMAGE_BYTES};
 use takt_asi::host::{self, Agent, Answer, Interface};
@@ -10,7 +11,7 @@ use takt_stdlib::{RECORD_SIZE, RecordError, SlaveAction};
 
 use super::Module;
 use super::backend::Backend;
-use super::vendors::{self, Caller, Vendors};
+use super::vendors::{self, Caller, Halts, Vendors};
 use crate::config::Master;
 
 const B_OUTPUTS: u8 = 150;
@@ -73,6 +74,10 @@ impl AsiModule {
         self.vendors.answer(self.cp.master_mut(), Caller::Api, interface)
     }
 
+    pub fn halts(&self) -> Arc<Halts> {
+        self.vendors.halts.clone()
+    }
+
     /// Follows the last change that a task makes to the outputs.
     pub(super) fn send_outputs(&mut self) {
         self.vendors.add_outputs(self.cp.master_mut());
@@ -112,7 +117,7 @@ impl Module for AsiModule {
     fn advance(&mut self, now: i64) {
         self.impose_host_outputs();
         self.cp.advance(now as u64);
-        self.vendors.advance(self.cp.master_mut());
+        self.vendors.advance(now as u64, self.cp.master_mut());
     }
 
     fn skip_to(&mut self, now: i64) {
@@ -134,7 +139,7 @@ impl Module for AsiModule {
             self.b_outputs = PerSlave::filled(Nibble::ZERO);
         }
         if running != self.cp.master().outputs().enabled {
-            self.vendors.clear_outputs();
+            self.vendors.clear_outputs(self.cp.master_mut());
         }
         self.cp.set_cpu_running(running);
     }

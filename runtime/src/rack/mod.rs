@@ -2,6 +2,7 @@
 
 mod asi;
 mod backend;
+mod commanded;
 mod image;
 mod named;
 mod remote;
@@ -16,6 +17,7 @@ pub(crate) use named::declare_slaves;
 pub use remote::Mailbox;
 use takt_asi::PermanentData;
 use takt_stdlib::{RECORD_SIZE, RecordError};
+pub(crate) use vendors::Halts;
 
 use crate::{Config, Error};
 

@@ -4,14 +4,20 @@
 //! message and its first half, and record 211 has the second half. The word is the interface when it is written, and
 //! the status when it is read. Writing the word alone selects the interface whose reply is read.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use takt_asi::Master;
 use takt_asi::cp343::Status;
-use takt_asi::host::{Answer, Console, Interface, MAX_MESSAGE, Memory};
-use takt_asi::{Address, Master, Nibble, PerSlave};
+use takt_asi::host::{Answer, Console, Halt, Interface, MAX_MESSAGE, Memory};
+
+use super::commanded::Commanded;
 
 pub(super) const HEAD: u8 = 210;
 pub(super) const TAIL: u8 = 211;
 const HALF: usize = MAX_MESSAGE / 2;
 const RUNNING: u16 = 0x8181;
+const HALTS: [Halt; 2] = [Halt::Watchdog, Halt::AutoClear];
 
 /// Each has its own channels, so that neither takes the other's reply.
 #[derive(Clone, Copy)]
@@ -20,49 +26,60 @@ pub(super) enum Caller {
     Api,
 }
 
+/// Carries news from the scan thread: the supervision that a command has set up has taken the line offline.
+#[derive(Default)]
+pub(crate) struct Halts([AtomicBool; HALTS.len()]);
+
+impl Halts {
+    fn raise(&self, halt: Halt) {
+        self.0.iter().zip(HALTS).filter(|&(_, kind)| kind == halt).for_each(|(flag, _)| flag.store(true, Relaxed));
+    }
+
+    pub fn take(&self) -> impl Iterator<Item = Halt> {
+        self.0.iter().zip(HALTS).filter(|(flag, _)| flag.swap(false, Relaxed)).map(|(_, halt)| halt)
+    }
+}
+
 pub(super) struct Vendors {
     consoles: [Console; 2],
-    /// The digital outputs that commands have set. They are added to the program's.
-    commanded: Option<PerSlave<Nibble>>,
+    commanded: Commanded,
+    pub halts: Arc<Halts>,
     selected: Interface,
     tail: [u8; HALF],
 }
 
 impl Vendors {
     pub fn new() -> Vendors {
-        Vendors { consoles: Default::default(), commanded: None, selected: Interface::PfMailbox, tail: [0; HALF] }
+        let (consoles, halts) = Default::default();
+        Vendors { consoles, commanded: Commanded::NONE, halts, selected: Interface::PfMailbox, tail: [0; HALF] }
     }
 
     pub fn start(&mut self, master: &mut impl Master, caller: Caller, interface: Interface, request: &[u8]) {
-        let before = master.outputs().digital;
-        self.consoles[caller as usize].start(master, interface, request);
-        let digital = &mut master.outputs_mut().digital;
-        for address in Address::all() {
-            if digital[address] != before[address] {
-                let commanded = &mut self.commanded.get_or_insert(PerSlave::filled(Nibble::ZERO))[address];
-                let programs = before[address].get() & !std::mem::replace(commanded, digital[address]).get();
-                digital[address] = Nibble::low(programs | commanded.get());
-            }
-        }
+        self.commanded.during(master, |master| self.consoles[caller as usize].start(master, interface, request));
     }
 
     pub fn answer(&mut self, master: &mut impl Master, caller: Caller, interface: Interface) -> Option<Answer> {
         self.consoles[caller as usize].answer(master, interface)
     }
 
-    pub fn advance(&mut self, master: &mut impl Master) {
-        self.consoles.iter_mut().for_each(|console| console.advance(master));
-    }
-
-    pub fn add_outputs(&self, master: &mut impl Master) {
-        if let Some(commanded) = &self.commanded {
-            let digital = &mut master.outputs_mut().digital;
-            Address::all().for_each(|at| digital[at] = Nibble::low(digital[at].get() | commanded[at].get()));
+    pub fn advance(&mut self, now: u64, master: &mut impl Master) {
+        // No command could clear them before the gateway is back.
+        if master.state().module_failure {
+            self.commanded.clear(master);
+        }
+        for console in &mut self.consoles {
+            console.set_time(now);
+            self.commanded.during(master, |master| console.advance(master));
+            console.take_halt().into_iter().for_each(|halt| self.halts.raise(halt));
         }
     }
 
-    pub fn clear_outputs(&mut self) {
-        self.commanded = None;
+    pub fn add_outputs(&mut self, master: &mut impl Master) {
+        self.commanded.add_to(master);
+    }
+
+    pub fn clear_outputs(&mut self, master: &mut impl Master) {
+        self.commanded.clear(master);
     }
 
     pub fn write_record(&mut self, master: &mut impl Master, number: u8, record: &[u8]) -> Result<(), Status> {

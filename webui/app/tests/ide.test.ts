@@ -252,6 +252,7 @@ step("the simulated line takes inputs and loses power, and the console decodes r
   for (const [name, reply] of [
     ["Pepperl+Fuchs mailbox", "45 00 0C 00"],
     ["Pepperl+Fuchs PC2 driver", "0C 00 00 00"],
+    ["Pepperl+Fuchs PC2 ports", "0C 00 00 00"],
     ["ifm module 11", "08 40 00 0C"],
     ["ifm module 19", "37 01 00 00 0C 00"],
     ["Hilscher packet", "27 52 00 00 00 00 00 00 00 00 00 00 0C"],

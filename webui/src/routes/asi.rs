@@ -201,7 +201,7 @@ pub(super) enum AsiCommand {
     },
     /// Any command in another vendor's bytes. The reply has bytes also when it fails.
     Vendor {
-        /// `pf-mailbox`, `pf-pc2`, `ifm-fieldbus`, `ifm-host` or `hilscher`.
+        /// `pf-mailbox`, `pf-pc2`, `pf-pc2-ports`, `ifm-fieldbus`, `ifm-host` or `hilscher`.
         interface: String,
         bytes: Vec<u8>,
     },

@@ -70,3 +70,40 @@ TEST 'outputs that a command sets are added to those of the program'
   ASSERT_EQ(Give(1, 16#42, 0, 0, 0), 0);
   ASSERT_EQ(SIM_OUTPUTS('valve'), 1);
 END_TEST
+
+TEST 'an output that a command sets while the program has it on stays on'
+  WAIT(T#200ms);
+  ASSERT_EQ(Give(2, 16#77, 2, 1, 1), 0);
+  Io.own := FALSE;
+  WAIT(T#100ms);
+  ASSERT_EQ(SIM_OUTPUTS('valve'), 1);
+  ASSERT_EQ(Give(2, 16#70, 0, 0, 0), 0);
+  ASSERT_EQ(SIM_OUTPUTS('valve'), 0);
+END_TEST
+
+TEST 'reading the outputs gives those of both, and keeps none of the program'
+  WAIT(T#200ms);
+  ASSERT_EQ(Give(2, 16#77, 2, 1, 4), 0);
+  ASSERT_EQ(Give(2, 16#81, 0, 0, 0), 0);
+  ASSERT_EQ(Io.other[1], 5);
+  ASSERT_EQ(Give(1, 16#56, 0, 0, 0), 0);
+  ASSERT_EQ(Io.recv[3], 16#50);
+  Io.own := FALSE;
+  WAIT(T#100ms);
+  ASSERT_EQ(SIM_OUTPUTS('valve'), 4);
+END_TEST
+
+TEST 'the registers of the PC2 reach its pages'
+  WAIT(T#200ms);
+  Io.send[4] := 16#14; Io.send[5] := 0; Io.send[6] := 16#F6;
+  ASSERT_EQ(Give(7, 3, 2, 1, 1), 0);
+  ASSERT_EQ(SIM_OUTPUTS('valve'), 9);
+  Io.send[4] := 16#24; Io.send[5] := 16#80; Io.send[6] := 1;
+  ASSERT_EQ(Give(7, 3, 2, 1, 1), 0);
+  ASSERT_EQ(Io.recv[0], 4);
+  Io.own := FALSE;
+  ASSERT_EQ(Give(7, 3, 2, 2, 1), 16#8400);
+  ASSERT_EQ(SIM_OUTPUTS('valve'), 9);
+  ASSERT_EQ(Give(2, 16#77, 2, 1, 2), 0);
+  ASSERT_EQ(SIM_OUTPUTS('valve'), 2);
+END_TEST
