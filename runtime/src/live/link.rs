@@ -38,6 +38,8 @@ impl<S: Send, F: FnOnce(S) + Send> Job for Call<S, F> {
     }
 }
 
+const SHUT_DOWN: Refusal = Refusal::Unavailable("the CPU has shut down");
+
 /// The callers' end.
 pub(super) struct Link(Mutex<Producer<Box<dyn Job>>>);
 
@@ -79,6 +81,9 @@ impl Link {
         work: fn(&mut S, &mut Scan),
         done: impl FnOnce(S) + Send + 'static,
     ) -> Result<(), Refusal> {
+        if !self.is_alive() {
+            return Err(SHUT_DOWN);
+        }
         let pushed = self.queue().push(Box::new(Call { state, work, done }));
         pushed.map_err(|_| Refusal::Unavailable("too many requests are waiting for the CPU"))
     }
@@ -92,7 +97,7 @@ impl Link {
             match answer.recv_timeout(PATIENCE) {
                 Ok(state) => return Ok(state),
                 Err(RecvTimeoutError::Timeout) if alive => alive = self.is_alive(),
-                Err(_) => return Err(Refusal::Unavailable("the CPU has shut down")),
+                Err(_) => return Err(SHUT_DOWN),
             }
         }
     }
