@@ -17,6 +17,10 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 use report::Failure;
 
+/// The compiler makes millions of small nodes, and keeps some. With glibc's allocator an edit takes a third longer.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// A soft PLC for Structured Text and Siemens SCL, with an AS-Interface master.
 #[derive(Parser)]
 #[command(name = "takt", version)]

@@ -10,6 +10,10 @@ mod scanning;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+/// As in `takt`, for the figure of peak memory.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 
 /// Each figure is the median of this many runs, which take turns with those they are compared with.

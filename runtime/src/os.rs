@@ -33,11 +33,10 @@ pub(crate) fn with_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
 /// Hands the memory that compiling has used back to the system. Nobody waits for it, and the compiler has a moment to
 /// free its trees first.
 pub(crate) fn trim_heap() {
-    #[cfg(target_env = "gnu")]
     drop(Builder::new().name("takt-trim".to_owned()).spawn(|| {
         std::thread::sleep(std::time::Duration::from_millis(100));
         // SAFETY: this releases only pages that hold no allocation.
-        unsafe { libc::malloc_trim(0) };
+        unsafe { libmimalloc_sys::mi_collect(true) };
     }));
 }
 
