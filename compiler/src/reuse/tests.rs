@@ -158,6 +158,42 @@ fn an_enumeration_that_is_known_earlier_can_make_a_name_ambiguous() {
 }
 
 #[test]
+fn an_edit_reaches_through_an_export_a_symbol_table_and_var_config() {
+    let pump =
+        "<TcPlcObject><POU Name='Pump'><Declaration>FUNCTION_BLOCK Pump VAR_OUTPUT flow : INT; END_VAR</Declaration>
+        <Implementation><ST>flow := flow + 1;</ST></Implementation></POU></TcPlcObject>";
+    let main = "FUNCTION Apart : INT VAR_INPUT n : INT; END_VAR Apart := 6 / n; END_FUNCTION
+        PROGRAM Main VAR pump : Pump; level AT %Q* : INT; END_VAR pump(); level := pump.flow + Apart(2) + Peek(); END_PROGRAM
+        CONFIGURATION C RESOURCE R ON PLC TASK T(INTERVAL := T#1s); PROGRAM P WITH T : Main; END_RESOURCE
+        VAR_CONFIG R.P.level AT %QW4 : INT := 3; END_VAR END_CONFIGURATION";
+    let blocks = "FUNCTION_BLOCK Tank VAR fill : INT; END_VAR BEGIN fill := 1; END_FUNCTION_BLOCK
+        DATA_BLOCK DB7 FB3 BEGIN END_DATA_BLOCK
+        FUNCTION Peek : INT BEGIN Peek := Buffer.fill; END_FUNCTION
+        ORGANIZATION_BLOCK OB100 BEGIN MW0 := 1; END_ORGANIZATION_BLOCK";
+    let files = [
+        ("pump.TcPOU", pump),
+        ("main.st", main),
+        ("a.scl", blocks),
+        ("a.csv", "Name;Address\nTank;FB 3\nBuffer;DB 7\n"),
+    ];
+    let (mut files, mut history): (Files, _) = (files.map(|(name, text)| (name, text.to_owned())).into(), None);
+    build(&files, &library(), &mut history);
+    // The file, the edit, and whether a block that has nothing to do with it is skipped.
+    for (file, before, after, spares) in [
+        (0, "flow : INT", "head : LREAL; flow : INT", true),
+        (2, "VAR fill", "VAR spare : DINT; fill", true),
+        (1, "%QW4", "%QW8", false),
+        (3, "Tank;FB 3", "Tank;FB 3\nOther;FB 4", false),
+        (2, "OB100", "OB121", false),
+    ] {
+        files[file].1 = files[file].1.replace(before, after);
+        let outcome = build_and_compare(&files, &library(), &mut history);
+        assert!(!outcome.has_errors, "{}", outcome.result);
+        assert_eq!(outcome.skipped.contains(&"Apart".to_owned()), spares, "{after}");
+    }
+}
+
+#[test]
 fn a_compilation_with_errors_leaves_the_history_for_the_next() {
     let (mut files, mut history) = (sample(), None);
     build(&files, &library(), &mut history);
