@@ -51,15 +51,17 @@ impl Remainder {
 }
 
 impl Parts {
+    /// The parser's `diagnostics` are in the order of the files.
     pub fn of(parsed: &Parsed, diagnostics: &[Diagnostic]) -> Parts {
-        let mut parts = Parts { sources: parsed.sources.clone(), ..Parts::default() };
+        let (mut parts, mut later) = (Parts { sources: parsed.sources.clone(), ..Parts::default() }, diagnostics);
         for (id, items) in &parsed.files {
             let file = parsed.sources.file(*id);
-            let messages = || diagnostics.iter().filter(|found| found.span.file == *id);
+            let messages;
+            (messages, later) = later.split_at(later.partition_point(|found| found.span.file <= *id));
             // With any of these, one block can change how the text of another is read, or what is said of it.
             let is_entangled = syntax::may_have_conditions(&file.text)
-                || messages().any(|found| found.code == Code::CommentInComment)
-                || messages().count() >= syntax::MAX_MESSAGES;
+                || messages.iter().any(|found| found.code == Code::CommentInComment)
+                || messages.len() >= syntax::MAX_MESSAGES;
             let cut = (file.format == Format::Code && !is_entangled).then(|| parts.cut(file, items)).flatten();
             let stretches = cut.unwrap_or_else(|| {
                 let is_block = items.iter().all(|item| matches!(item, Item::Pou(_)));
