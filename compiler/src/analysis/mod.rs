@@ -131,13 +131,8 @@ impl Analysis {
 
     /// The name at a position, and the name in its declaration.
     fn name_at(&self, file: FileId, offset: u32) -> Option<(Span, Span)> {
-        let names = self
-            .details()
-            .index
-            .mentions
-            .iter()
-            .copied()
-            .chain(self.details().declarations.keys().map(|span| (*span, *span)));
+        let Details { index, declarations, .. } = self.details();
+        let names = index.mentions.iter().copied().chain(declarations.keys().map(|span| (*span, *span)));
         let found = names.filter(|(span, _)| {
             span.file == file && span.start < span.end && (span.start..=span.end).contains(&offset)
         });
@@ -156,13 +151,9 @@ impl Analysis {
 
     /// The declaration, and each use in the user's sources, in order.
     pub fn references(&self, file: FileId, offset: u32) -> Vec<Span> {
+        let Details { index, .. } = self.details();
         let Some(wanted) = self.definition(file, offset) else { return Vec::new() };
-        let uses = self
-            .details()
-            .index
-            .mentions
-            .iter()
-            .filter(|(used, declared)| *declared == wanted && used.start < used.end);
+        let uses = index.mentions.iter().filter(|(used, declared)| *declared == wanted && used.start < used.end);
         let mut spans: Vec<Span> = uses.map(|(used, _)| *used).chain([wanted]).collect();
         spans.sort();
         spans.dedup();
@@ -171,7 +162,7 @@ impl Analysis {
 
     /// All that can stand where the name at `offset` does, the nearest first. The editor filters by what is typed.
     pub fn completions(&self, file: FileId, offset: u32) -> Vec<Completion> {
-        let parsed = &self.details().parsed;
+        let Details { parsed, declarations, .. } = self.details();
         let candidates = on_compiler_threads(|| {
             let question = question::at(self.sources().file(file), offset)?;
             Some(check::complete(parsed, &self.library, &self.options, file, offset, &question))
@@ -181,7 +172,7 @@ impl Analysis {
         let candidates = candidates
             .filter(|candidate| seen.insert((Key::new(&candidate.label), candidate.kind == Some(Kind::Parameter))));
         let complete = |candidate: check::Candidate| {
-            let declaration = candidate.declared.and_then(|span| self.details().declarations.get(&span));
+            let declaration = candidate.declared.and_then(|span| declarations.get(&span));
             let kind = candidate.kind.or(declaration.map(|declaration| declaration.kind)).unwrap_or(Kind::Variable);
             let (detail, doc) = declaration
                 .map_or_else(Default::default, |declaration| (declaration.detail.clone(), declaration.doc.clone()));
@@ -209,14 +200,14 @@ impl Analysis {
 
     /// The numbers and strings with a fixed place that a file declares or uses, in order.
     pub fn variables(&self, file: FileId) -> Vec<VariableUse> {
-        let types = self.details().symbols.types();
+        let Details { symbols, index, .. } = self.details();
+        let types = symbols.types();
         let is_plain = |ty: TypeId| types.scalar(ty).is_some() || matches!(types.get(ty), Type::String { .. });
         let mut found: Vec<VariableUse> =
-            self.details().index.variables.iter().filter(|variable| variable.span.file == file).cloned().collect();
-        let roots =
-            self.details().symbols.roots().iter().filter(|root| root.span.file == file && is_plain(root.variable.ty));
+            index.variables.iter().filter(|variable| variable.span.file == file).cloned().collect();
+        let roots = symbols.roots().iter().filter(|root| root.span.file == file && is_plain(root.variable.ty));
         found.extend(roots.map(|root| VariableUse { span: root.span, path: spelt(&root.name), block: None }));
-        for root in self.details().symbols.roots().iter().filter(|root| root.span.file == file) {
+        for root in symbols.roots().iter().filter(|root| root.span.file == file) {
             // The members of a named type are declared once for many variables.
             let fields = types
                 .record(root.variable.ty)
